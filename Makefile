@@ -25,6 +25,7 @@ lint: setup-tests
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache --no-logo
 	@for shader in shaders/*.vert shaders/*.frag; do \
 		$(BIN)/python -c "from compositor.gpu.programs import *; print(shader_source('$${shader##*/}'))" \
 		| glslangValidator --stdin -S $${shader##*.} || { echo "$$shader does not compile"; exit 1; }; done

@@ -7,8 +7,8 @@ import numpy as np
 
 from panel_model.arrays import Ints
 from panel_model.methods.polarity import COMMON_INVERSIONS, signs
-from panel_model.methods.visibility import pixels_per_degree, visibility
-from panel_model.panel import SRGB_SHARES
+from panel_model.panel.model import SRGB_SHARES
+from panel_model.vision.visibility import pixels_per_degree, visibility
 
 PER_DEGREE = pixels_per_degree(220, 600)
 WHITE = 200 * SRGB_SHARES

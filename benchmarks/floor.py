@@ -8,11 +8,11 @@ from collections.abc import Callable
 import moderngl
 import numpy as np
 
-from compositor import benchmark
+from compositor.gpu import benchmark
 from compositor.gpu.context import headless_context
 from compositor.gpu.programs import shader_source
 from compositor.gpu.textures import Canvas, exact_texture, with_alpha
-from compositor.sources.image import read_image
+from compositor.media.image import read_image
 
 SHADER = """#version 330 core
 uniform sampler2D source, table, tile, blocks;

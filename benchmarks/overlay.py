@@ -8,7 +8,7 @@ from contextlib import ExitStack
 from statistics import median
 
 from benchmarks.overlay_probe import FULL, LETTER, SCREEN, Probe, Tally, photographs, print_table
-from tests.overlay.desk import Desk, Overlay
+from tests.compositor.overlay.desk import Desk, Overlay
 from tests.support import wait_for
 
 # A two-way linear split at gamma 2.2, for picom 9.

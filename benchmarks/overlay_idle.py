@@ -4,7 +4,7 @@ import time
 from statistics import median
 
 from benchmarks.overlay_probe import LETTER, SCREEN, Probe, Tally, cpu_seconds, photographs, print_table
-from tests.overlay.desk import Desk, Overlay
+from tests.compositor.overlay.desk import Desk, Overlay
 
 STARTS, IDLE_SECONDS = 5, 20
 

@@ -6,11 +6,11 @@ import sys
 import tempfile
 import time
 
-from compositor.presets import NAMES
+from compositor.store.presets import NAMES
 
 
 def seconds_to_load(name: str, cache: str) -> str:
-    program = f"from compositor.presets import load_physical; load_physical({name!r})"
+    program = f"from compositor.store.presets import load_physical; load_physical({name!r})"
     before, start = os.times(), time.perf_counter()
     subprocess.run([sys.executable, "-c", program], env=os.environ | {"XDG_CACHE_HOME": cache}, check=True)
     wall, after = time.perf_counter() - start, os.times()

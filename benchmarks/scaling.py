@@ -5,9 +5,10 @@ Run: python -m benchmarks.scaling
 
 from statistics import median
 
-from compositor import benchmark, load_panel
+from compositor import load_panel
+from compositor.gpu import benchmark
 from compositor.gpu.context import headless_context
-from compositor.sources.image import read_image
+from compositor.media.image import read_image
 
 SIZES = {"1080p": (1920, 1080), "4K": (3840, 2160), "8K": (7680, 4320)}
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.overlay_probe import SCREEN, print_table
-from tests.overlay.desk import Desk, Overlay, gradient
+from tests.compositor.overlay.desk import Desk, Overlay, gradient
 
 _MOST_WINDOWS = 12
 # Waiting for a frame this often keeps the overlay from taking all the events in one stride.

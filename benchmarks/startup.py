@@ -13,9 +13,9 @@ from pathlib import Path
 from statistics import median
 
 from compositor import Settings, load_panel
-from compositor.sources.image import write_image
-from compositor.sources.scene import scene
-from panel_model.compiler import compile_plan
+from compositor.media.image import write_image
+from compositor.media.scene import scene
+from panel_model.pipeline.compiler import compile_plan
 
 COMMANDS = ("--help", "render in.png out.png")
 PLANS = {

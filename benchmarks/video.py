@@ -14,9 +14,9 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from compositor.benchmark import stock_photograph, tiled
-from compositor.sources.image import read_image, write_image
-from compositor.sources.scene import scene
+from compositor.gpu.benchmark import stock_photograph, tiled
+from compositor.media.image import read_image, write_image
+from compositor.media.scene import scene
 from tests.support import OFFAXIS
 
 FFMPEG = ["ffmpeg", "-v", "error", "-y", "-nostdin"]

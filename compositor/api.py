@@ -1,19 +1,17 @@
 """Panel and settings in, plan out; array in, frames out."""
 
-from collections.abc import Callable, Generator, Iterator
-from contextlib import contextmanager
-from functools import partial
+from collections.abc import Generator
 from typing import Literal
 
 import numpy as np
 
-from compositor.panels import load_panel
-from compositor.plans import make_plan
-from panel_model import reference
+from compositor.gpu.backends import renderer
+from compositor.store.panels import load_panel
+from compositor.store.plans import make_plan
 from panel_model.arrays import Ints
 from panel_model.errors import OffaxisError
-from panel_model.panel import Panel
-from panel_model.plan import Plan
+from panel_model.panel.model import Panel
+from panel_model.pipeline.plan import Plan
 from panel_model.settings import Settings
 
 __all__ = ["OffaxisError", "Panel", "Plan", "Settings", "frames", "load_panel", "make_plan", "render"]
@@ -34,32 +32,6 @@ def frames(plan: Plan, picture: Ints, *, backend: Backend = "gl") -> Generator[I
     with renderer(plan, backend) as draw:
         for frame in range(plan.cycle):
             yield draw(picture, frame)
-
-
-@contextmanager
-def renderer(plan: Plan, backend: str) -> Iterator[Callable[[Ints, int], Ints]]:
-    """A function from picture and frame number to drive levels."""
-    if backend == "cpu":
-        yield partial(_in_strips, plan)
-    elif backend == "gl":
-        from compositor.gpu.offscreen import OffscreenRenderer
-
-        with OffscreenRenderer(plan) as offscreen:
-            yield offscreen.render
-    else:
-        raise OffaxisError(f"the backend cannot be {backend!r:.80}; give gl or cpu")
-
-
-def _in_strips(plan: Plan, picture: Ints, frame: int) -> Ints:
-    """The reference needs hundreds of bytes a pixel, so it gets a quarter of a million pixels at a time."""
-    height, width, _ = picture.shape
-    rows = plan.block[1] * max(2**18 // (width * plan.block[1]), 1)
-    return np.concatenate(
-        [
-            reference.render(plan, picture[top : top + rows], frame, origin=(0, top), screen=(width, height))
-            for top in range(0, height, rows)
-        ]
-    )
 
 
 def _checked(picture: Ints) -> Ints:

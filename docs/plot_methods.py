@@ -8,13 +8,13 @@ from matplotlib.figure import Figure
 from PIL import Image, ImageDraw, ImageFont
 
 from compositor import Settings, load_panel, make_plan, render
-from compositor.plots import save_plot
-from panel_model import metrics
+from compositor.reports.plots import save_plot
 from panel_model.arrays import Ints
-from panel_model.colour import linear_to_srgb
-from panel_model.evaluation import GRADIENTS, GREYS, gradient
-from panel_model.panel import HEAD_ON
+from panel_model.scoring import metrics
+from panel_model.scoring.evaluation import GRADIENTS, GREYS, gradient
 from panel_model.settings import PatternName, Split
+from panel_model.vision.colour import linear_to_srgb
+from panel_model.vision.geometry import HEAD_ON
 
 IMAGES = Path(__file__).parent / "images"
 VA = load_panel("va")

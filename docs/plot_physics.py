@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 
 from compositor.cli.backlight_control import settle
 from compositor.devices.backlight_simulated import SimulatedBacklight
-from compositor.presets import NAMES, load_display, load_physical
+from compositor.store.presets import NAMES, load_display, load_physical
 from panel_model.calibration.backlight_loop import Loop
 from panel_model.physics.cell import subpixel
 from panel_model.physics.model import Model

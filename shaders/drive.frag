@@ -1,4 +1,4 @@
-// Second pass, one fragment per pixel. `panel_model/reference.py` is the same in NumPy.
+// Second pass, one fragment per pixel. `panel_model/pipeline/reference.py` is the same in NumPy.
 #include "plan.glsl"
 #include "picture.glsl"
 #include "tables.glsl"

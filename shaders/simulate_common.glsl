@@ -1,4 +1,4 @@
-// Drive levels to the light that reaches the eye. `panel_model/simulation.py` is the reference.
+// Drive levels to the light that reaches the eye. `panel_model/scoring/simulation.py` is the reference.
 #ifndef LAG
 #define LAG 0
 #endif

@@ -1,10 +1,12 @@
 import os
+import shlex
+import sys
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
-from tests.support import start_xvfb, stop
+from tests.support import ROOT, start_xvfb, stop
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -52,7 +54,7 @@ def display(monkeypatch):
 @pytest.fixture(scope="session")
 def real_data():
     """Real measurement files, which are not ours to ship."""
-    folder = Path(os.environ.get("OFFAXIS_TEST_DATA", Path(__file__).parents[2] / "shared" / "data"))
+    folder = Path(os.environ.get("OFFAXIS_TEST_DATA", ROOT.parent / "shared" / "data"))
     if not folder.is_dir():
         pytest.skip("no folder of real measurement files; name one in OFFAXIS_TEST_DATA")
     return folder
@@ -68,3 +70,38 @@ def cli(capsys):
         return status, *capsys.readouterr()
 
     return call
+
+
+@pytest.fixture
+def file(tmp_path):
+    """Writes text or bytes to a file, and returns its path."""
+
+    def write(content, name="sample.txt"):
+        path = tmp_path / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return write
+
+
+@pytest.fixture
+def refusal(cli):
+    """Runs a command that must end with status 2 and one line, and returns the line."""
+
+    def call(*arguments):
+        status, output, errors = cli(*arguments)
+        assert (status, output, errors.count("\n")) == (2, "", 1), errors
+        return errors
+
+    return call
+
+
+@pytest.fixture
+def spotread(tmp_path, monkeypatch):
+    """Puts the stand-in first on the path."""
+    program = tmp_path / "bin" / "spotread"
+    program.parent.mkdir()
+    command = shlex.join([sys.executable, str(ROOT / "tests/compositor/devices/spotread_stand_in.py")])
+    program.write_text(f'#!/bin/sh\nexec {command} "$@"\n')
+    program.chmod(0o755)
+    monkeypatch.setenv("PATH", f"{program.parent}{os.pathsep}{os.environ['PATH']}")

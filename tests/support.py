@@ -4,11 +4,13 @@ import os
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import numpy as np
 
-from panel_model.panel import SRGB_SHARES, Panel
+from panel_model.panel.model import SRGB_SHARES, Panel
 
+ROOT = Path(__file__).parents[1]
 OFFAXIS = [sys.executable, "-m", "compositor"]
 
 

@@ -5,10 +5,10 @@ from collections.abc import Callable
 
 from compositor.cli.messages import say, warn
 from compositor.devices.backlight import Device
-from panel_model.calibration.backlight_file import PERCENT, WHITE
 from panel_model.calibration.backlight_line import Line, check_whites
 from panel_model.calibration.backlight_loop import LEAST_BRIGHTNESS, SETTLING_SECONDS, record_points
 from panel_model.errors import OffaxisError
+from panel_model.formats.backlight import PERCENT, WHITE
 
 BRIGHTNESSES = (LEAST_BRIGHTNESS, 0.25, 0.5, 0.75, 1.0)
 _SIMULATED_WARM_UP_SECONDS = 7200

@@ -20,9 +20,9 @@ def bench(
     import json
     from statistics import median
 
-    from compositor import benchmark
+    from compositor.gpu import benchmark
     from compositor.gpu.context import headless_context
-    from compositor.sources.image import read_image
+    from compositor.media.image import read_image
 
     duration = values.number(0, 3600).read("--seconds", seconds)
     picture = read_image(image or benchmark.stock_photograph()).flattened()

@@ -3,9 +3,10 @@ from typing import Annotated
 
 import typer
 
-from compositor.cli.messages import printable, warn
+from compositor.cli.messages import warn
 from compositor.cli.options import Options, with_settings
 from compositor.cli.panel import PanelName, loaded
+from compositor.text import printable
 from panel_model.errors import OffaxisError
 from panel_model.files import refuse_overwriting
 
@@ -27,11 +28,16 @@ def calibrate(
     """Write the look-up table that takes a panel to a target."""
     import numpy as np
 
-    from compositor.panels import panel_file
-    from panel_model import tone
-    from panel_model.calibration.fitting import fitted_curves, tinted_codes, whole_codes, with_backlight_at
+    from compositor.store.panels import panel_file
     from panel_model.calibration.targets import target_warnings
     from panel_model.formats.luts import write_curves
+    from panel_model.pipeline import tone
+    from panel_model.pipeline.calibration_curves import (
+        fitted_curves,
+        tinted_codes,
+        whole_codes,
+        with_backlight_at,
+    )
 
     settings = options.settings()
     refuse_overwriting(output, [panel_file(panel)])

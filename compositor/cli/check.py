@@ -4,12 +4,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from compositor.cli.messages import printable, say
+from compositor.cli.messages import say
 from compositor.cli.options import Options, with_settings
+from compositor.text import printable
 from panel_model import values
 
 if TYPE_CHECKING:
-    from panel_model.calibration.conformance import Conformance
+    from panel_model.scoring.conformance import Conformance
 
 
 @with_settings("target", "ambient")
@@ -26,9 +27,9 @@ def check(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> None:
     """Judge measured greys against a target: GSDF, unless another is set. Status 1 if they fail."""
-    from panel_model.calibration.conformance import LIMITS, judge
     from panel_model.formats.panels import read_readings
     from panel_model.formats.text import blaming
+    from panel_model.scoring.conformance import LIMITS, judge
 
     count, percent = (
         values.whole((18, 256)).read("--levels", levels),
@@ -41,8 +42,8 @@ def check(
     with blaming(file):
         result = judge(measured, light + ambient, readings.top, target, count)
     if plot is not None:
-        from compositor.conformance_plot import conformance_figure
-        from compositor.plots import save_plot
+        from compositor.reports.conformance_plot import conformance_figure
+        from compositor.reports.plots import save_plot
 
         save_plot(plot, conformance_figure(result, f"{printable(file.name)}: {_verdict(result, percent)}"))
     for note in readings.notes:

@@ -32,12 +32,12 @@ def compare(
 
 
 def _open_window(source: Path | None, options: Options) -> None:
-    from compositor.viewer.comparison import run_comparison
-    from compositor.viewer.footage import open_footage, with_depth
-    from compositor.viewer.session import Session
-    from compositor.viewer.treatment import Treatment
-    from compositor.viewer.window import Window, require_display
-    from panel_model.viewpoint import USUAL_SCREEN
+    from compositor.compare.comparison import run_comparison
+    from compositor.compare.footage import open_footage, with_depth
+    from compositor.compare.session import Session
+    from compositor.compare.treatment import Treatment
+    from compositor.ui.window import Window, require_display
+    from panel_model.vision.viewpoint import USUAL_SCREEN
 
     settings = options.settings()
     with closing(open_footage(source)) as footage:
@@ -57,12 +57,12 @@ def _open_window(source: Path | None, options: Options) -> None:
 
 
 def _write(source: Path | None, options: Options, out: Path) -> None:
-    from compositor.plans import input_files
-    from compositor.sources.image import check_output, write_image
-    from compositor.viewer.footage import open_footage, size_of, with_depth
-    from compositor.viewer.poster import poster
-    from compositor.viewer.treatment import Treatment
-    from panel_model.viewpoint import Viewpoint
+    from compositor.compare.footage import open_footage, size_of, with_depth
+    from compositor.compare.poster import poster
+    from compositor.compare.treatment import Treatment
+    from compositor.media.image import check_output, write_image
+    from compositor.store.plans import input_files
+    from panel_model.vision.viewpoint import Viewpoint
 
     settings = options.settings()
     check_output(out)

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from compositor.cli.messages import printable
+from compositor.text import printable
 
 ctl = typer.Typer(help="Control the overlay that is running on this display.", rich_markup_mode=None)
 

@@ -6,12 +6,12 @@ from typing import Annotated
 
 import typer
 
-from compositor.cli.messages import printable
+from compositor.text import printable
 
 
 def doctor(as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False) -> None:
     """Say what this machine can do, what would spoil the effect, and what to do about it."""
-    from compositor.overlay.checkup import findings
+    from compositor.reports.doctor import findings
 
     found = list(findings())
     if as_json:

@@ -20,10 +20,11 @@ def evaluate(
     """Score every method on a panel, or with --split or --eye your own settings against none."""
     import json
 
-    from compositor.evaluate import report, table
-    from compositor.plans import input_files
-    from compositor.plots import check_plot_path, save_plot
-    from compositor.sources.image import read_image
+    from compositor.media.image import read_image
+    from compositor.reports import evaluation as report
+    from compositor.reports import evaluation_table as table
+    from compositor.reports.plots import check_plot_path, save_plot
+    from compositor.store.plans import input_files
 
     settings = options.settings()
     if plot is not None:
@@ -48,7 +49,7 @@ def evaluate(
     for warning in warnings:
         warn(warning)
     if plot is not None:
-        from compositor.evaluate.plot import figure
+        from compositor.reports.evaluation_plot import figure
 
         save_plot(plot, figure(panel, plans, settings.angle or panel.side))
         say(f"wrote {plot}")

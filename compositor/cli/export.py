@@ -26,7 +26,7 @@ def export(
 ) -> None:
     """Write the plan for another host: a shader, a table or a C header."""
     from compositor.export import hosts
-    from compositor.plans import input_files, make_plan
+    from compositor.store.plans import input_files, make_plan
 
     form = _FORMAT.read("FORMAT", form)
     if monitor is not None and form != "hyprland":

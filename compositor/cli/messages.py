@@ -5,14 +5,11 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+from compositor.text import printable
+
 if TYPE_CHECKING:
-    from panel_model.panel import Panel
-    from panel_model.plan import Plan
-
-
-def printable(text: str) -> str:
-    """One line with no control characters, so that a name from a file cannot steer the terminal."""
-    return "".join(each if each.isprintable() else " " if each.isspace() else "?" for each in text)
+    from panel_model.panel.model import Panel
+    from panel_model.pipeline.plan import Plan
 
 
 def say(message: str) -> None:
@@ -56,7 +53,7 @@ def progress(label: str) -> Iterator[Callable[[float], None]]:
 
 def solved_panel(name: str) -> "Panel":
     """Load a panel, with a progress bar if it has to be solved first."""
-    from compositor.panels import load_panel
+    from compositor.store.panels import load_panel
 
     with progress(f"Solving {name}") as report:
         return load_panel(name, report)

@@ -13,7 +13,7 @@ from panel_model import values
 from panel_model.settings import Settings, flag
 
 if TYPE_CHECKING:
-    from compositor.config import Config
+    from compositor.store.config import Config
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Options:
 
     def config(self) -> "Config":
         """Read the config file afresh."""
-        from compositor.config import Config, read_config
+        from compositor.store.config import Config, read_config
 
         return read_config(self.config_path) if self.use_config else Config()
 

@@ -5,12 +5,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from compositor.cli.messages import printable, say, solved_panel
+from compositor.cli.messages import say, solved_panel
+from compositor.text import printable
 from panel_model.errors import OffaxisError
 from panel_model.settings import Settings
 
 if TYPE_CHECKING:
-    from panel_model.panel import Panel
+    from panel_model.panel.model import Panel
 
 panel = typer.Typer(help="List, show and import panels, and print their curves.", rich_markup_mode=None)
 
@@ -38,7 +39,7 @@ def loaded(name: str) -> "Panel":
 @panel.command("list")
 def list_panels() -> None:
     """List the built-in panels and your saved profiles."""
-    from compositor.panels import panel_names, profile_path
+    from compositor.store.panels import panel_names, profile_path
 
     names = panel_names()
     for name in names:
@@ -48,9 +49,9 @@ def list_panels() -> None:
 @panel.command()
 def show(name: PanelName) -> None:
     """Describe a panel: its white, black, gamma, primaries and directions."""
-    from compositor.panel_summary import summary
-    from compositor.panels import saved_profiles
-    from compositor.presets import is_physical, physical_figures
+    from compositor.reports.panel_summary import summary
+    from compositor.store.panels import saved_profiles
+    from compositor.store.presets import is_physical, physical_figures
 
     rows = list(summary(solved_panel(name)))
     if is_physical(name) and name not in saved_profiles():
@@ -89,10 +90,10 @@ def import_panel(
     force: Annotated[bool, typer.Option("--force", help="Replace a profile of the same name.")] = False,
 ) -> None:
     """Save a file as a profile, whose name --panel then takes."""
-    from compositor.panels import name_for, profile_path, save_profile, with_edid
-    from panel_model.borrowing import with_angles_of
-    from panel_model.calibration.fitting import with_backlight_at
+    from compositor.store.panels import name_for, profile_path, save_profile, with_edid
     from panel_model.formats.readings import NO_LUMINANCE
+    from panel_model.panel.borrowing import with_angles_of
+    from panel_model.pipeline.calibration_curves import with_backlight_at
 
     found = solved_panel(file)
     name = name_for(file) if name is None else name

@@ -29,8 +29,8 @@ def render(
     backend: Annotated[str, typer.Option(metavar="gl|cpu", help="Shaders, or their reference.")] = "gl",
 ) -> None:
     """Write the drive levels for an image or a video, with no display."""
-    from compositor.plans import make_plan
-    from compositor.rendering import open_job
+    from compositor.export.rendering import open_job
+    from compositor.store.plans import make_plan
 
     backend = _BACKEND.read("--backend", backend)
     settings = options.settings()

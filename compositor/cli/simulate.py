@@ -33,10 +33,10 @@ def simulate(
     backend: Annotated[str, typer.Option(metavar="gl|cpu", help="Shaders, or their reference.")] = "gl",
 ) -> None:
     """Write what a viewer at --angle or --eye sees of the treated picture."""
-    from compositor.plans import input_files, make_plan
-    from compositor.sources.image import check_output, read_image, write_image
-    from panel_model import simulation
-    from panel_model.viewpoint import Viewpoint
+    from compositor.media.image import check_output, read_image, write_image
+    from compositor.store.plans import input_files, make_plan
+    from panel_model.scoring import simulation
+    from panel_model.vision.viewpoint import Viewpoint
 
     on_gpu = _BACKEND.read("--backend", backend) == "gl"
     direction = None if seen_from is None else _DIRECTION.read("--from", seen_from)

@@ -15,9 +15,9 @@ def verify(
     ] = None,
 ) -> None:
     """Check this GPU's shaders against the reference, in every mode. Status 1 on any mismatch."""
-    from compositor import verification
+    from compositor.gpu import verification
     from compositor.gpu.context import headless_context
-    from compositor.sources.image import check_output, write_image
+    from compositor.media.image import check_output, write_image
     from panel_model.settings import flag
 
     if difference is not None:

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
 
-from compositor import folders
 from compositor.devices import backlight_sysfs
 from compositor.devices.backlight_ddc import open_monitor
 from compositor.devices.backlight_simulated import SimulatedBacklight
-from compositor.presets import load_display
-from panel_model.calibration.backlight_file import line_for, read_lines, write_lines
+from compositor.store import folders
+from compositor.store.presets import load_display
 from panel_model.calibration.backlight_line import Line
 from panel_model.calibration.backlight_loop import Dimmer, Sensor
 from panel_model.errors import OffaxisError
+from panel_model.formats.backlight import line_for, read_lines, write_lines
 
 
 class Clock(Protocol):

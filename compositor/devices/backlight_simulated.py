@@ -5,7 +5,7 @@ import numpy as np
 from panel_model.arrays import Floats
 from panel_model.calibration.backlight_line import Line
 from panel_model.calibration.backlight_loop import record_points
-from panel_model.panel import SRGB_SHARES
+from panel_model.panel.model import SRGB_SHARES
 from panel_model.physics.backlight import output, sensor_reading
 from panel_model.physics.parameters import Backlight, Sensor
 

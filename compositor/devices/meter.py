@@ -6,8 +6,9 @@ from typing import Protocol
 import numpy as np
 
 from panel_model.arrays import Floats
-from panel_model.methods.response import lagged
-from panel_model.panel import HEAD_ON, Angle, Panel
+from panel_model.panel.lag import lagged
+from panel_model.panel.model import Panel
+from panel_model.vision.geometry import HEAD_ON, Angle
 
 Levels = tuple[int, int, int]
 

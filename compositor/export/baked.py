@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from panel_model.arrays import Ints
-from panel_model.plan import DIAGONAL_LEVELS, EDGE_LEVELS, TEXT_LEVELS, WEIGHT_BITS, Plan
+from panel_model.pipeline.plan import DIAGONAL_LEVELS, EDGE_LEVELS, TEXT_LEVELS, WEIGHT_BITS, Plan
 from panel_model.settings import flag
 
 FORMAT_VERSION = 1

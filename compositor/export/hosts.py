@@ -9,8 +9,8 @@ from compositor.export.baked import Baked, heading, rows_of
 from compositor.export.thinning import thinned
 from compositor.gpu.programs import shader_text
 from panel_model.errors import OffaxisError
-from panel_model.panel import Panel
-from panel_model.plan import Plan
+from panel_model.panel.model import Panel
+from panel_model.pipeline.plan import Plan
 
 MOST_CONSTANT_BYTES = 56 * 1024
 """Drivers keep a shader's constant arrays in a 64 KiB buffer, and crawl or fail past that."""

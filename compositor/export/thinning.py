@@ -11,9 +11,9 @@ import numpy as np
 
 from compositor.export.baked import Baked
 from panel_model.arrays import Floats, Ints
-from panel_model.methods.channel import channels_of
-from panel_model.panel import Panel, bracket
-from panel_model.plan import WEIGHT_BITS, Lattice, Plan
+from panel_model.panel.channel import channels_of
+from panel_model.panel.model import Panel, bracket
+from panel_model.pipeline.plan import WEIGHT_BITS, Lattice, Plan
 
 _SELECTOR_NODES = 17
 # Every nth zone, then how many variants and levels, from fine to coarse.

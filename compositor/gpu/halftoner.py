@@ -6,7 +6,7 @@ from compositor.gpu import plan_textures
 from compositor.gpu.programs import FullscreenPass
 from compositor.gpu.regions import Region, as_area, drawing_into, in_whole_blocks
 from compositor.gpu.textures import Canvas
-from panel_model.plan import Plan
+from panel_model.pipeline.plan import Plan
 
 
 class Halftoner:

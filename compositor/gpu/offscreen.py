@@ -12,7 +12,7 @@ from compositor.gpu.context import headless_context
 from compositor.gpu.halftoner import Halftoner
 from compositor.gpu.textures import Canvas, texture_type, with_alpha
 from panel_model.arrays import Ints
-from panel_model.plan import Plan
+from panel_model.pipeline.plan import Plan
 
 LARGEST_PIECE = 4096
 """Larger pictures go through in pieces, which bounds GPU memory whatever its texture limit."""

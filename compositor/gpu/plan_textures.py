@@ -7,7 +7,7 @@ import numpy as np
 
 from compositor.gpu.textures import exact_texture, with_alpha
 from panel_model.arrays import Ints
-from panel_model.plan import DIAGONAL_LEVELS, EDGE_LEVELS, TEXT_LEVELS, Lattice, Plan
+from panel_model.pipeline.plan import DIAGONAL_LEVELS, EDGE_LEVELS, TEXT_LEVELS, Lattice, Plan
 
 _UNIFORM_TILE = (8, 4)
 """Two ways in a tile that divides this one fit in a uniform's 32 bits, which saves a fetch."""

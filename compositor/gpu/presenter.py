@@ -8,7 +8,7 @@ from compositor.gpu.halftoner import Halftoner
 from compositor.gpu.programs import FullscreenPass
 from compositor.gpu.regions import Region, as_area, drawing_into, in_whole_blocks, union
 from compositor.gpu.textures import Canvas
-from panel_model.plan import Plan
+from panel_model.pipeline.plan import Plan
 
 MOST_KEPT_BYTES = 300 * 2**20
 """Enough for eight phases at 4K. A plan that needs more is shaded afresh on every frame."""

@@ -1,4 +1,4 @@
-"""`panel_model.simulation` on the GPU."""
+"""`panel_model.scoring.simulation` on the GPU."""
 
 from collections.abc import Iterator
 from itertools import chain
@@ -16,10 +16,10 @@ from compositor.gpu.surface import Surface
 from compositor.gpu.textures import texture_type
 from panel_model.arrays import Floats, Ints
 from panel_model.errors import OffaxisError
-from panel_model.geometry import eye_position
-from panel_model.panel import Panel, bracket
-from panel_model.simulation import BEZEL_LIGHT, Simulation, camera_for, tiles
-from panel_model.viewpoint import Camera, Size, Viewpoint
+from panel_model.panel.model import Panel, bracket
+from panel_model.scoring.simulation import BEZEL_LIGHT, Simulation, camera_for, tiles
+from panel_model.vision.geometry import eye_position
+from panel_model.vision.viewpoint import Camera, Size, Viewpoint
 
 _LONGEST_TILE = 1024
 _LONGEST_SHEET = 8192

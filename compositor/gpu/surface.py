@@ -4,7 +4,7 @@ import moderngl
 
 from compositor.gpu.textures import texture_type, with_alpha
 from panel_model.arrays import Ints
-from panel_model.viewpoint import Size
+from panel_model.vision.viewpoint import Size
 
 
 class Surface:

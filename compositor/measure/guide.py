@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from compositor.devices.meter import Patch
 from compositor.measure.procedure import Step
 from compositor.measure.record import Record
-from compositor.viewer.events import Key
-from panel_model.panel import HEAD_ON, Angle
+from compositor.ui.events import Key
+from panel_model.vision.geometry import HEAD_ON, Angle
 
 _MOVES = {"left": -1, "down": -1, "right": 1, "up": 1, "page_down": -8, "page_up": 8}
 _WHITE = Patch((255, 255, 255), (255, 255, 255))

@@ -7,10 +7,10 @@ from contextlib import ExitStack
 from compositor.devices.meter import Meter, MeterAsks
 from compositor.measure.guide import Guide, Page
 from compositor.measure.screen import Screen
-from compositor.overlay.clock import FrameClock
-from compositor.viewer.events import Key, Wheel
-from compositor.viewer.gui import Gui
-from compositor.viewer.window import Window
+from compositor.ui.clock import FrameClock
+from compositor.ui.events import Key, Wheel
+from compositor.ui.gui import Gui
+from compositor.ui.window import Window
 from panel_model.arrays import Floats
 
 SETTLE_SECONDS = 0.3

@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 
 from compositor.devices.meter import Levels, Patch
-from panel_model import by_eye
 from panel_model.arrays import Floats
 from panel_model.errors import OffaxisError
-from panel_model.measured import panel_from_samples, spans_colours
-from panel_model.panel import HEAD_ON, Angle, Panel, Response
+from panel_model.panel import by_eye
+from panel_model.panel.measured import panel_from_samples, spans_colours
+from panel_model.panel.model import Panel, Response
+from panel_model.vision.geometry import HEAD_ON, Angle
 
 GREYS = tuple(range(0, 256, 15))
 PRIMARIES: tuple[Levels, ...] = ((255, 0, 0), (0, 255, 0), (0, 0, 255))

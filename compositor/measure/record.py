@@ -4,9 +4,9 @@ import json
 from dataclasses import asdict
 from typing import Any
 
-from compositor import folders
 from compositor.measure.procedure import Procedure
-from compositor.panels import profile_path, save_profile
+from compositor.store import folders
+from compositor.store.panels import profile_path, save_profile
 from panel_model.errors import OffaxisError
 from panel_model.files import write_atomically
 from panel_model.formats.text import read_text

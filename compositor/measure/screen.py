@@ -8,9 +8,9 @@ from compositor.devices.meter import Patch
 from compositor.gpu.presenter import Copier
 from compositor.gpu.textures import exact_texture, with_alpha
 from compositor.measure.guide import Page
-from compositor.viewer import theme
-from compositor.viewer.gui import Gui
-from compositor.viewer.window import Window
+from compositor.ui import theme
+from compositor.ui.gui import Gui
+from compositor.ui.window import Window
 from panel_model.arrays import Ints
 
 _PLAIN = imgui.WindowFlags.NO_DECORATION | imgui.WindowFlags.NO_BACKGROUND | imgui.WindowFlags.NO_INPUTS

@@ -1,15 +1,12 @@
-"""The small interface between the overlay and a platform, and the choice of platform."""
+"""The small interface between the overlay and a platform."""
 
-import os
-import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Protocol
 
-from compositor.devices.edid import Edid
-from compositor.overlay.keys import Shortcut
 from compositor.overlay.regions import Rect
-from panel_model.errors import OffaxisError
+from compositor.store.shortcuts import Shortcut
+from panel_model.formats.edid import Edid
 
 if TYPE_CHECKING:
     import moderngl
@@ -19,11 +16,6 @@ Ramp = Sequence[Sequence[int]]
 
 MONITORS_CHANGED = "monitors"
 
-WAYLAND = (
-    "Wayland lets no window see what lies beneath it, so the overlay cannot run here; put the shader "
-    "inside the compositor with `offaxis export hyprland` or the player with `offaxis export mpv`, "
-    "or log in to an X11 session"
-)
 NEVER_RUN_ON_WINDOWS = "the Windows overlay follows Microsoft's documentation but has never run on Windows"
 
 
@@ -125,31 +117,3 @@ class Desktop(Protocol):
         """Check what changes with no event to say so. Returns the warnings that hold now."""
 
     def close(self) -> None: ...
-
-
-def session_type() -> str:
-    """One of x11, wayland, windows, macos and none."""
-    if sys.platform in ("win32", "darwin"):
-        return "windows" if sys.platform == "win32" else "macos"
-    if os.environ.get("WAYLAND_DISPLAY") or os.environ.get("XDG_SESSION_TYPE") == "wayland":
-        return "wayland"
-    return "x11" if os.environ.get("DISPLAY") else "none"
-
-
-def open_desktop(capture: str = "auto", last_words: Callable[[], None] = lambda: None) -> Desktop:
-    """`last_words` runs if a lost display ends the process from inside a library."""
-    session = session_type()
-    if session == "x11":
-        from compositor.overlay.x11 import X11Desktop
-
-        return X11Desktop(capture, last_words)
-    if session == "windows":
-        from compositor.overlay.windows import WindowsDesktop
-
-        return WindowsDesktop()
-    refusals = {
-        "wayland": WAYLAND,
-        "macos": "there is no overlay for macOS; use `offaxis compare`, or `offaxis export mpv` for video",
-        "none": "there is no display (DISPLAY is not set); run this on a desktop, or use `offaxis render`",
-    }
-    raise OffaxisError(refusals[session])

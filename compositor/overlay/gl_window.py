@@ -4,7 +4,7 @@ import glfw
 import moderngl
 
 from compositor.gpu.context import make_exact
-from compositor.viewer.window import GlfwLoader, last_error
+from compositor.ui.window import GlfwLoader, last_error
 from panel_model.errors import OffaxisError
 
 _SOFTWARE = ("llvmpipe", "softpipe", "swrast", "software", "gdi generic")

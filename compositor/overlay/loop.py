@@ -11,14 +11,14 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
-from compositor.config import Config
 from compositor.overlay.advice import ramp_advice
 from compositor.overlay.control import Request
 from compositor.overlay.desktop import MONITORS_CHANGED, Desktop, Monitor
-from compositor.overlay.keys import EYE_MOVES, EYE_STEP_MM, Shortcut, shortcuts
 from compositor.overlay.painter import Painter
 from compositor.overlay.status import monitor_status
 from compositor.overlay.treatment import Progress, Recipe, Treatment, treatments
+from compositor.store.config import Config
+from compositor.store.shortcuts import EYE_MOVES, EYE_STEP_MM, Shortcut, shortcuts
 from panel_model.errors import OffaxisError
 
 LOOK_AROUND_SECONDS = 2.0

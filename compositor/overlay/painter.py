@@ -5,10 +5,10 @@ from collections.abc import Callable
 
 from compositor.gpu.presenter import Presenter
 from compositor.gpu.regions import in_whole_blocks
-from compositor.overlay.clock import FrameClock
 from compositor.overlay.desktop import Surface
 from compositor.overlay.regions import Backlog, Rect, merged
 from compositor.overlay.treatment import Treatment
+from compositor.ui.clock import FrameClock
 
 
 class Painter:

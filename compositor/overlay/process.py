@@ -5,11 +5,12 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 
-from compositor.config import Config
 from compositor.overlay.control import ControlServer
-from compositor.overlay.desktop import NEVER_RUN_ON_WINDOWS, open_desktop, session_type
+from compositor.overlay.desktop import NEVER_RUN_ON_WINDOWS
 from compositor.overlay.loop import Overlay
+from compositor.overlay.session import open_desktop, session_type
 from compositor.overlay.treatment import Progress, Recipe
+from compositor.store.config import Config
 from panel_model.errors import OffaxisError
 
 

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from compositor.config import Config
 from compositor.overlay.advice import RESAMPLING_REMEDY, depth_advice
 from compositor.overlay.desktop import Monitor
-from compositor.panels import load_panel
-from compositor.plans import make_plan, still_version
+from compositor.store.config import Config
+from compositor.store.panels import load_panel
+from compositor.store.plans import make_plan, still_version
 from panel_model.errors import OffaxisError
-from panel_model.panel import Panel
-from panel_model.plan import Plan
+from panel_model.panel.model import Panel
+from panel_model.pipeline.plan import Plan
 from panel_model.settings import USUAL_REFRESH, Settings
 
 Progress = Callable[[str], AbstractContextManager[Callable[[float], None] | None]]

@@ -5,10 +5,10 @@ import numpy as np
 from panel_model.arrays import Floats
 from panel_model.calibration import gsdf
 from panel_model.calibration.white_point import white_xyz
-from panel_model.colour import srgb_to_linear
 from panel_model.errors import OffaxisError
-from panel_model.panel import Panel
+from panel_model.panel.model import Panel
 from panel_model.settings import Settings
+from panel_model.vision.colour import srgb_to_linear
 
 
 def target_curve(target: str, levels: Floats, black: float, white: float) -> Floats:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from panel_model.arrays import Floats
+from panel_model.errors import ContentError
 from panel_model.formats.cgats import Table, parse_tables
-from panel_model.formats.text import ContentError
 
 _FIELDS = ("RGB_I", "RGB_R", "RGB_G", "RGB_B")
 _UNEVEN_ENTRIES = 4096

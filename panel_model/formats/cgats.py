@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from panel_model.arrays import Floats
-from panel_model.formats.text import ContentError, has_line, number_in, numbered_lines, whole_in
+from panel_model.errors import ContentError
+from panel_model.formats.text import has_line, number_in, numbered_lines, whole_in
 
 _WORD = re.compile(r'"[^"]*"?|#.*|[^\s"]+')
 _MOST_WORDS = 2_000_000

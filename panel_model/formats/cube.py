@@ -5,7 +5,8 @@ from array import array
 import numpy as np
 
 from panel_model.arrays import Floats
-from panel_model.formats.text import ContentError, has_line, number_in, numbered_lines, whole_in
+from panel_model.errors import ContentError
+from panel_model.formats.text import has_line, number_in, numbered_lines, whole_in
 from panel_model.lut import Lut, unit_domain
 
 _LARGEST = {"LUT_1D_SIZE": 65536, "LUT_3D_SIZE": 129}

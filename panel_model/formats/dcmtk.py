@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from panel_model.errors import ContentError
 from panel_model.formats.readings import Readings, light_in
-from panel_model.formats.text import ContentError, has_line, numbered_lines, whole_in
+from panel_model.formats.text import has_line, numbered_lines, whole_in
 
 
 def is_dcmtk(text: str) -> bool:

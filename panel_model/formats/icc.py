@@ -5,10 +5,10 @@ import struct
 import numpy as np
 
 from panel_model.arrays import Floats
+from panel_model.errors import ContentError
 from panel_model.formats.readings import ASSUMED_WHITE, NO_LUMINANCE
-from panel_model.formats.text import ContentError
-from panel_model.measured import behind_calibration, chromaticities
-from panel_model.panel import Panel
+from panel_model.panel.measured import behind_calibration, chromaticities
+from panel_model.panel.model import Panel
 
 _LEVELS = np.linspace(0, 1, 256)
 _FORMULA_ENTRIES = 4096

@@ -5,10 +5,10 @@ from pathlib import Path
 import numpy as np
 
 from panel_model.arrays import Floats
-from panel_model.errors import OffaxisError
+from panel_model.errors import ContentError, OffaxisError
 from panel_model.files import write_atomically
 from panel_model.formats import cal, cgats, cube, icc
-from panel_model.formats.text import ContentError, blaming, decoded, read_bytes
+from panel_model.formats.text import blaming, decoded, read_bytes
 from panel_model.lut import Lut
 
 _MOST_BYTES = 128 * 2**20

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from panel_model.errors import ContentError
 from panel_model.formats.readings import Readings, light_in
-from panel_model.formats.text import ContentError, has_line, numbered_lines
+from panel_model.formats.text import has_line, numbered_lines
 
 # Version 1.5 numbers the three primaries as rows; 1.6 puts them in comments.
 _READING = re.compile(r"(?:#|\d+)\s+(\S+)\s+#([0-9a-f]{6})(?:\s|$)")

@@ -2,10 +2,11 @@
 
 from pathlib import Path
 
+from panel_model.errors import ContentError
 from panel_model.formats import cgats, cube, dcmtk, icc, pacsdisplay, profile, table, ti3
 from panel_model.formats.readings import Readings
-from panel_model.formats.text import ContentError, blaming, decoded, read_bytes
-from panel_model.panel import Panel
+from panel_model.formats.text import blaming, decoded, read_bytes
+from panel_model.panel.model import Panel
 
 _EDID_HEADER = b"\x00\xff\xff\xff\xff\xff\xff\x00"
 

@@ -9,11 +9,11 @@ import numpy as np
 
 from panel_model import values
 from panel_model.arrays import Floats
-from panel_model.errors import OffaxisError
+from panel_model.errors import ContentError, OffaxisError
 from panel_model.files import write_atomically
-from panel_model.formats.text import ContentError, blaming
-from panel_model.measured import spans_colours
-from panel_model.panel import Panel, Response
+from panel_model.formats.text import blaming
+from panel_model.panel.measured import spans_colours
+from panel_model.panel.model import Panel, Response
 from panel_model.settings import Settings
 
 FORMAT = "offaxis-profile"

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from panel_model.arrays import Floats
-from panel_model.formats.text import ContentError, number_in
-from panel_model.measured import averaged, panel_from_samples
-from panel_model.panel import Panel
+from panel_model.errors import ContentError
+from panel_model.formats.text import number_in
+from panel_model.panel.measured import averaged, panel_from_samples
+from panel_model.panel.model import Panel
 
 ASSUMED_WHITE = 100.0
 NO_LUMINANCE = (

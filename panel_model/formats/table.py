@@ -8,8 +8,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from panel_model.arrays import Floats
+from panel_model.errors import ContentError
 from panel_model.formats.readings import Readings, light_in
-from panel_model.formats.text import ContentError, number_in, numbered_lines, whole_in
+from panel_model.formats.text import number_in, numbered_lines, whole_in
 
 _COLOURS = ("red", "green", "blue")
 _SYNONYMS = {"ddl": "level", "r": "red", "g": "green", "b": "blue"}

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
 
-from panel_model.errors import OffaxisError
+from panel_model.errors import ContentError, OffaxisError
 
 MOST_BYTES = 64 * 2**20
 _PIECE = 2**20
@@ -21,14 +21,6 @@ _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
 )  # fmt: skip
-
-
-class ContentError(OffaxisError):
-    """A fault in a file's content. `blaming` adds the file's name."""
-
-    def __init__(self, message: str, line: int | None = None) -> None:
-        super().__init__(message)
-        self.line = line
 
 
 @contextmanager

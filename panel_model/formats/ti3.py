@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from panel_model.arrays import Floats
+from panel_model.errors import ContentError
 from panel_model.formats.cal import calibration_curves
 from panel_model.formats.cgats import Table, parse_tables
 from panel_model.formats.readings import ASSUMED_WHITE, NO_LUMINANCE, Readings, light_in
-from panel_model.formats.text import ContentError
-from panel_model.measured import behind_calibration, chromaticities
-from panel_model.panel import SRGB_PRIMARIES, Panel, ideal_panel
+from panel_model.panel.measured import behind_calibration, chromaticities
+from panel_model.panel.model import SRGB_PRIMARIES, Panel, ideal_panel
 
 _FEWEST_LEVELS = 5
 

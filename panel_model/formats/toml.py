@@ -6,7 +6,8 @@ from bisect import bisect_left
 from pathlib import Path
 from typing import Any
 
-from panel_model.formats.text import ContentError, blaming, read_text
+from panel_model.errors import ContentError
+from panel_model.formats.text import blaming, read_text
 
 MOST_BYTES = 2**20
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from panel_model.arrays import Floats
-from panel_model.colour import ciede2000
 from panel_model.methods.colour_cube import NODES, ColourCube, lattice_nodes
+from panel_model.vision.colour import ciede2000
 
 TABLE_GAPS = np.arange(90, 161, 10)
 """The patent's eight tables: the most that bright and dark differ, in 8-bit levels."""

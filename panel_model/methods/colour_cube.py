@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from panel_model.arrays import Floats, Ints
-from panel_model.colour import ciede2000, to_lab
 from panel_model.methods import splits
 from panel_model.methods.mixer import Mixer
-from panel_model.panel import Angle, Panel
+from panel_model.panel.model import Panel
+from panel_model.vision.colour import ciede2000, to_lab
+from panel_model.vision.geometry import Angle
 
 NODES = 33
 

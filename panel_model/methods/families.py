@@ -6,13 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from panel_model.arrays import Floats
-from panel_model.geometry import cone
 from panel_model.methods import adaptive, optimal, privacy, ratio, splits
 from panel_model.methods.colour_cube import ColourCube
 from panel_model.methods.mixer import Mixer
 from panel_model.methods.sheet import Sheet
-from panel_model.panel import Angle
 from panel_model.settings import Settings
+from panel_model.vision.geometry import Angle, cone
 
 
 @dataclass(frozen=True, eq=False)

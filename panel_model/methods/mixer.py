@@ -8,10 +8,10 @@ import numpy as np
 from panel_model.arrays import Floats
 from panel_model.methods import splits
 from panel_model.methods.alternation import Schedule, hold_seconds
-from panel_model.methods.channel import Channel
-from panel_model.methods.response import reached
-from panel_model.panel import Angle
+from panel_model.panel.channel import Channel
+from panel_model.panel.lag import reached
 from panel_model.settings import Settings
+from panel_model.vision.geometry import Angle
 
 
 def inverse(rising: Floats, tones: Floats, wanted: Floats) -> Floats:

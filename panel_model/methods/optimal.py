@@ -6,12 +6,12 @@ from itertools import product
 import numpy as np
 
 from panel_model.arrays import Floats, Ints
-from panel_model.colour import lightness
 from panel_model.methods.colour_cube import NODES, ColourCube, lattice_nodes
 from panel_model.methods.mixer import Mixer
 from panel_model.methods.sheet import Sheet
 from panel_model.methods.smoothing import blurred
-from panel_model.panel import Angle
+from panel_model.vision.colour import lightness
+from panel_model.vision.geometry import Angle
 
 VARIANTS = 63
 """With the unsplit one for the guards, they fill six bits."""

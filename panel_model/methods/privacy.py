@@ -6,7 +6,7 @@ Derived from Sharp JP5793079, which names the effect but not the tables.
 import numpy as np
 
 from panel_model.arrays import Floats, Ints
-from panel_model.panel import SRGB_SHARES
+from panel_model.panel.model import SRGB_SHARES
 
 VARIANTS = 33
 LARGEST = 1024

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from panel_model.arrays import Floats
-from panel_model.colour import lightness
 from panel_model.methods import splits
 from panel_model.methods.mixer import Mixer
-from panel_model.panel import Angle
+from panel_model.vision.colour import lightness
+from panel_model.vision.geometry import Angle
 
 _WIDTHS = 256
 _ENDS = 40

@@ -6,8 +6,8 @@ A *mix* is a (ways, tones) array, brightest way first. `shares` is the part of t
 import numpy as np
 
 from panel_model.arrays import Floats
-from panel_model.methods.channel import Channel
-from panel_model.panel import bracket
+from panel_model.panel.channel import Channel
+from panel_model.panel.model import bracket
 
 
 def linear(tones: Floats, shares: Floats) -> Floats:

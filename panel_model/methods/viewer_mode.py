@@ -3,12 +3,11 @@
 import numpy as np
 
 from panel_model.arrays import Floats
-from panel_model.geometry import directions
 from panel_model.methods import splits
 from panel_model.methods.mixer import Mixer, inverse
 from panel_model.methods.smoothing import blurred
-from panel_model.panel import Angle
 from panel_model.settings import Settings
+from panel_model.vision.geometry import Angle, directions
 
 _KNEE = 0.6
 """Up to this share of the brightest that a zone can show, tones are exact; above, they are squeezed."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from panel_model.arrays import Floats
 from panel_model.methods.patterns import pattern
-from panel_model.panel import SRGB_PRIMARIES, SRGB_SHARES
+from panel_model.panel.model import SRGB_PRIMARIES, SRGB_SHARES
 from panel_model.physics.backlight import output
 from panel_model.physics.model import Model
 from panel_model.physics.parameters import Backlight

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from panel_model.arrays import Floats
 from panel_model.methods.polarity import signs
-from panel_model.panel import SRGB_SHARES, Panel, Response
+from panel_model.panel.model import SRGB_SHARES, Panel, Response
 from panel_model.physics import backlight
 from panel_model.physics.cell import SolvedCell, area_shares, subpixel
 from panel_model.physics.driver import grey_voltages

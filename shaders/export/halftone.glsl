@@ -1,4 +1,4 @@
-// A still plan in one pass, valid as GLSL 330 and as GLSL ES 300. It follows panel_model/reference.py.
+// A still plan in one pass, valid as GLSL 330 and as GLSL ES 300. It follows panel_model/pipeline/reference.py.
 // The host supplies word_at(index) and colour_at(pixel); each table is a macro over the baked bytes.
 
 const int ONE = 256;

@@ -1,0 +1,98 @@
+"""The comparison window: its layout and its loop."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from slimgui import imgui
+
+from compositor.compare import keys
+from compositor.compare.controls import show_controls
+from compositor.compare.layout import Box
+from compositor.compare.notices import show_footer, show_notices
+from compositor.compare.panes import Panes
+from compositor.compare.session import Session
+from compositor.store.panels import panel_names
+from compositor.text import printable
+from compositor.ui import theme
+from compositor.ui.events import Dropped, Key
+from compositor.ui.gui import Gui
+from compositor.ui.window import Window
+
+_CONTROLS_WIDTH, _FOOTER_HEIGHT = 304, 96
+_FLAGS = imgui.WindowFlags
+_FIXED = _FLAGS.NO_TITLE_BAR | _FLAGS.NO_RESIZE | _FLAGS.NO_MOVE | _FLAGS.NO_BRING_TO_FRONT_ON_FOCUS
+
+
+def run_comparison(window: Window, session: Session) -> None:
+    """Returns when the user closes the window."""
+    # Each call into GLFW gives way to a compiling thread for this long; the usual 5 ms adds up to a stutter.
+    sys.setswitchinterval(0.0005)
+    with Gui(window) as gui:
+        _Comparison(window, gui, session).run()
+
+
+class _Comparison:
+    def __init__(self, window: Window, gui: Gui, session: Session) -> None:
+        self._window, self._gui, self._session = window, gui, session
+        self._panel_names = tuple(dict.fromkeys([*panel_names(), session.settings.panel]))
+        self._keys = keys.bindings(session, window, self._panel_names)
+        self._panes = Panes(window.context, gui, session)
+        self._title = ""
+
+    def run(self) -> None:
+        window, gui, session = self._window, self._gui, self._session
+        progress = session.progress
+        while not window.closing:
+            hidden = window.minimised
+            for event in gui.take(window.events(1 if hidden else 0 if gui.restless else session.wait())):
+                if isinstance(event, Key):
+                    keys.press(event, self._keys)
+                elif isinstance(event, Dropped) and event.paths:
+                    session.open(event.paths[0])
+            if session.deliver() or session.progress != progress:
+                progress = session.progress
+                gui.touch()
+            if not hidden and (session.advance() or gui.restless):
+                self._draw()
+        self._panes.release()
+
+    def _draw(self) -> None:
+        window, gui, session = self._window, self._gui, self._session
+        stage = self._panes.stage
+        width, height = window.size
+        right = width - round(_CONTROLS_WIDTH * gui.scale) * session.show_controls
+        room = Box(0, 0, right, height - round(_FOOTER_HEIGHT * gui.scale))
+        window.target().clear(*theme.BACKDROP)
+        with gui.frame():
+            if session.show_controls:
+                with _region("controls", Box(right, 0, width, height)):
+                    show_controls(session, self._panel_names)
+            with _region(
+                "pictures", room, _FLAGS.NO_BACKGROUND | _FLAGS.NO_SCROLLBAR | _FLAGS.NO_SCROLL_WITH_MOUSE
+            ):
+                self._panes.show(room)
+            busy = session.busy or stage.unfinished
+            with _region(
+                "footer", Box(0, room.bottom, right, height), _FLAGS.NO_BACKGROUND | _FLAGS.NO_SCROLLBAR
+            ):
+                show_footer(session, stage.seconds, busy)
+            show_notices(session, gui, room, self._keys)
+        window.present()
+        if stage.unfinished:
+            gui.touch()
+        if (title := printable(f"offaxis: {session.summary}" + " …" * busy)) != self._title:
+            self._title = title
+            window.set_title(title)
+
+
+@contextmanager
+def _region(name: str, box: Box, flags: imgui.WindowFlags = _FLAGS.NONE) -> Iterator[None]:
+    imgui.set_next_window_pos((box.left, box.top))
+    imgui.set_next_window_size(box.size)
+    imgui.push_style_var(imgui.StyleVar.WINDOW_ROUNDING, 0)
+    imgui.push_style_var(imgui.StyleVar.WINDOW_BORDER_SIZE, 0)
+    imgui.begin(name, flags=_FIXED | flags)
+    imgui.pop_style_var(2)
+    yield
+    imgui.end()

@@ -1,1 +1,0 @@
-"""What `offaxis evaluate` compares, and how it shows the results."""

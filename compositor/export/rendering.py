@@ -1,0 +1,155 @@
+"""From an image or video file to a file of drive levels."""
+
+import re
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass, field
+from fractions import Fraction
+from itertools import count, islice
+from pathlib import Path
+
+from compositor.gpu.backends import renderer
+from compositor.media import image
+from compositor.media.video import SUFFIXES, VideoReader, is_video
+from compositor.media.video_writer import check_video_output, video_writer
+from compositor.store.plans import input_files
+from panel_model.arrays import Ints
+from panel_model.errors import OffaxisError
+from panel_model.files import atomic_path, refuse_overwriting
+from panel_model.pipeline.plan import Plan
+from panel_model.settings import USUAL_REFRESH, Settings
+
+MOST_IMAGES = 100_000
+
+_NUMBER = re.compile(r"%(0\d)?d(?![a-z])")
+_FLICKER_FUSES = 50
+"""Hertz."""
+
+
+@dataclass
+class Job:
+    """An opened input, and an output that is known to suit it."""
+
+    inputs: list[Path]
+    out: Path
+    frames: int | None
+    first: Ints
+    alpha: Ints | None = None
+    video: Path | None = None
+    rate: Fraction | None = None
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def size(self) -> tuple[int, int]:
+        return self.first.shape[1], self.first.shape[0]
+
+    def fitted(self, settings: Settings) -> Settings:
+        """The settings with what the input tells: it fills the screen, at its own depth and rate."""
+        refresh = None if self.rate is None else min(max(float(self.rate), 10), 1000)
+        return settings.on_screen(self.size).for_samples(self.first.itemsize).with_hints(refresh=refresh)
+
+    def advice(self, plan: Plan) -> list[str]:
+        found = list(self.warnings)
+        if plan.cycle > 1 and self.rate is not None and self.rate < _FLICKER_FUSES:
+            found.append(f"at {float(self.rate):.3g} frames a second, a pattern that changes will flicker")
+        if plan.cycle > 1 and _is_one_image(self.out):
+            found.append(
+                f"this is one frame of a cycle of {plan.cycle}; a name like f%02d.png writes them all"
+            )
+        return found
+
+    def run(self, plan: Plan, backend: str, progress: Callable[[float], None]) -> str | None:
+        """Returns a warning if the video turns out to be cut short."""
+        with renderer(plan, backend) as draw, ExitStack() as stack:
+            reader = self.video and stack.enter_context(closing(VideoReader(self.video)))
+            rate = self.rate or Fraction(plan.settings.refresh or USUAL_REFRESH).limit_denominator(1001)
+            write: Callable[[Fraction, Ints], None]
+            copy = None
+            if _is_video_name(self.out):
+                writer = stack.enter_context(video_writer(self.out, self.size, rate, plan.bits))
+                write, copy = writer.write, writer.copy
+                if reader and not writer.carry_sound(reader.container):
+                    raise OffaxisError(f"{self.video} has sound that .mkv cannot hold; convert or remove it")
+            else:
+                write = stack.enter_context(_images(self.out, self.alpha, self.inputs))
+
+            if reader:
+                pictures, wanted = reader.timed(copy), self.frames
+            else:
+                pictures = ((number / rate, self.first) for number in count())
+                wanted = self.frames or (1 if _is_one_image(self.out) else plan.cycle)
+            expected = wanted or (reader.seconds * rate if reader else 0)
+            for number, (time, picture) in enumerate(islice(pictures, wanted)):
+                write(time, draw(picture, number))
+                if expected > 1:
+                    progress(min((number + 1) / expected, 1))
+        if (
+            reader
+            and number + 1 != wanted
+            and (shown := float(time - reader.start)) < 0.95 * reader.seconds - 1
+        ):
+            return f"the picture of {self.video} stops after {shown:.1f} of its {reader.seconds:.1f} seconds"
+        return None
+
+
+def open_job(source: Path, out: Path, frames: int | None, settings: Settings) -> Job:
+    """Refuses what cannot work before any slow step."""
+    holds_alpha = False
+    if _is_video_name(out):
+        check_video_output(out)
+    else:
+        holds_alpha = image.check_output(out, settings.bits > 8).alpha
+    inputs = [source, *input_files(settings)]
+    refuse_overwriting(out, inputs)
+    if _is_one_image(out) and (frames or (2 if is_video(source) else 1)) > 1:
+        raise OffaxisError(f"{out} holds one frame; number them with a name like f%02d.png, or write a .mkv")
+    if not _is_video_name(out) and (frames or 0) > MOST_IMAGES:
+        raise _too_many()
+    if is_video(source):
+        return _video_job(source, inputs, out, frames)
+    picture = image.read_image(source)
+    rgb, alpha = (picture.rgb, picture.alpha) if holds_alpha else (picture.flattened(), None)
+    return Job(inputs, out, frames, rgb, alpha, warnings=list(picture.warnings))
+
+
+def _video_job(source: Path, inputs: list[Path], out: Path, frames: int | None) -> Job:
+    with closing(VideoReader(source)) as reader:
+        first = next(iter(reader), None)
+    if first is None:
+        raise OffaxisError(f"{source} has no frames; give another video")
+    job = Job(inputs, out, frames, first, video=source, rate=reader.rate)
+    if reader.is_hdr:
+        job.warnings.append(f"{source} is HDR and will look dull; tone-map it first, or use `export mpv`")
+    if reader.pixel_shape != 1:
+        job.warnings.append(
+            f"{source} has oblong pixels and will look squeezed; scale it to the screen first"
+        )
+    return job
+
+
+def _is_video_name(out: Path) -> bool:
+    return out.suffix.lower() in SUFFIXES
+
+
+def _is_one_image(out: Path) -> bool:
+    return not _is_video_name(out) and not _NUMBER.search(out.name)
+
+
+def _too_many() -> OffaxisError:
+    return OffaxisError(f"that is more than {MOST_IMAGES} images; give fewer with --frames, or write a .mkv")
+
+
+@contextmanager
+def _images(out: Path, alpha: Ints | None, inputs: list[Path]) -> Iterator[Callable[[Fraction, Ints], None]]:
+    """Yield a function that writes the next image. They all appear at the end, or none does."""
+    numbers = count()
+
+    def write(_: Fraction, drive: Ints) -> None:
+        if (number := next(numbers)) == MOST_IMAGES:
+            raise _too_many()
+        name = out.with_name(_NUMBER.sub(lambda found: found[0] % number, out.name))
+        refuse_overwriting(name, inputs)
+        image.encode_image(name, pending.enter_context(atomic_path(name)), drive, alpha)
+
+    with ExitStack() as pending:
+        yield write

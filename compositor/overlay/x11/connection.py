@@ -1,0 +1,161 @@
+"""Our own connection to the X server, with the extensions that an overlay needs."""
+
+import os
+import struct
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import cached_property
+from typing import Any
+
+from compositor.overlay.regions import Rect
+from compositor.overlay.session import WAYLAND
+from panel_model.errors import OffaxisError
+
+try:
+    import xcffib
+    from xcffib import composite, damage, randr, render, shape, shm, sync, xfixes, xproto
+except OSError as error:
+    raise OffaxisError("libxcb is missing; install it (Debian or Ubuntu: apt install libxcb1)") from error
+
+_EXTENSIONS = ("Composite", "DAMAGE", "RANDR", "RENDER", "SHAPE", "SYNC", "XFIXES")
+# A flood of events must not keep the next frame from being drawn.
+_MOST_EVENTS = 2000
+
+
+class XConnection:
+    """Any window may vanish between two requests, so errors of requests without a reply are ignored."""
+
+    link: Any
+
+    def __init__(self) -> None:
+        try:
+            self.link = xcffib.connect()
+        except xcffib.ConnectionException as error:
+            raise OffaxisError(
+                f"cannot open the display {os.environ.get('DISPLAY')}; run this on an X11 desktop"
+            ) from error
+        self.core = self.link.core
+        self.number: int = self.link.pref_screen
+        self.screen = self.link.setup.roots[self.number]
+        self.root: int = self.screen.root
+        self.depth: int = self.screen.root_depth
+        self._atoms: dict[str, int] = {}
+        if problem := self._unsuitable():
+            self.link.disconnect()
+            raise OffaxisError(problem)
+        self.composite, self.damage, self.randr, self.render, self.shape, self.shm, self.sync, self.xfixes = (
+            self.link(module.key) for module in (composite, damage, randr, render, shape, shm, sync, xfixes)
+        )
+        self.composite.QueryVersion(0, 4).reply()
+        self.damage.QueryVersion(1, 1).reply()
+        self.render.QueryVersion(0, 11).reply()
+        self.xfixes.QueryVersion(2, 0).reply()
+        self.sync.Initialize(3, 1).reply()
+        if self.randr.QueryVersion(1, 5).reply().minor_version < 5:
+            raise OffaxisError("this X server is older than RandR 1.5; use X.Org 1.18 or later")
+
+    def _unsuitable(self) -> str | None:
+        if self.has("XWAYLAND"):
+            return WAYLAND
+        if missing := [name for name in _EXTENSIONS if not self.has(name)]:
+            return f"this X server lacks the extension {', '.join(missing)}; enable it in xorg.conf"
+        if self.depth not in (24, 30):
+            return f"this screen has depth {self.depth}; start the X server with depth 24 or 30"
+        return None
+
+    def has(self, extension: str) -> bool:
+        return bool(self.core.QueryExtension(len(extension), extension).reply().present)
+
+    def shares_pixmaps(self) -> bool:
+        """NVIDIA's driver, for one, has MIT-SHM but keeps pixmaps out of it."""
+        return bool(self.shm.QueryVersion().reply().shared_pixmaps)
+
+    def new_id(self) -> int:
+        return int(self.link.generate_id())
+
+    def atom(self, name: str) -> int:
+        if name not in self._atoms:
+            self._atoms[name] = self.core.InternAtom(False, len(name), name).reply().atom
+        return self._atoms[name]
+
+    def round_trip(self) -> None:
+        """Return once the server has carried out all that was asked of it."""
+        self.core.GetInputFocus().reply()
+
+    def events(self) -> Iterator[Any]:
+        self.link.flush()
+        for _ in range(_MOST_EVENTS):
+            try:
+                event = self.link.poll_for_event()
+            except xcffib.Error:
+                continue
+            if event is None:
+                return
+            yield event
+        yield None  # More is waiting, so the caller must not sleep.
+
+    def property(self, window: int, name: str) -> bytes:
+        """Empty if the window lacks it, or is gone."""
+        with suppress(xcffib.Error):
+            reply = self.core.GetProperty(False, window, self.atom(name), xproto.Atom.Any, 0, 64).reply()
+            return bytes(reply.value.buf())
+        return b""
+
+    def number_property(self, window: int, name: str) -> int | None:
+        data = self.property(window, name)
+        return int(struct.unpack_from("=I", data)[0]) if len(data) >= 4 else None
+
+    def owner(self, selection: str) -> int:
+        return int(self.core.GetSelectionOwner(self.selection(selection)).reply().owner)
+
+    def selection(self, name: str) -> int:
+        """The atom of a selection that exists once for each screen."""
+        return self.atom(f"{name}_S{self.number}")
+
+    def listen(self, window: int, mask: int) -> None:
+        self.core.ChangeWindowAttributes(window, xproto.CW.EventMask, [mask])
+
+    def listen_to_root(self, *, contents: bool) -> None:
+        mask = xproto.EventMask
+        self.listen(
+            self.root, mask.StructureNotify | (mask.SubstructureNotify | mask.PropertyChange) * contents
+        )
+
+    def claim(self, selection: str) -> bool:
+        """Own a selection for as long as this connection lasts, unless it has an owner."""
+        self.core.GrabServer()
+        if free := not self.owner(selection):
+            window, unseen = self.new_id(), xproto.WindowClass.InputOnly
+            self.core.CreateWindow(0, window, self.root, -1, -1, 1, 1, 0, unseen, 0, 0, [])
+            self.core.SetSelectionOwner(window, self.selection(selection), xcffib.CurrentTime)
+        self.core.UngrabServer()
+        self.round_trip()
+        return free
+
+    def extent(self) -> Rect:
+        size = self.core.GetGeometry(self.root).reply()
+        return Rect(0, 0, size.width, size.height)
+
+    def set_shape(self, window: int, kind: int, rects: Sequence[Rect] | None) -> None:
+        """None takes the shape away again."""
+        if rects is None:
+            self.shape.Mask(shape.SO.Set, kind, window, 0, 0, 0)
+        else:
+            packed = [xproto.RECTANGLE.synthetic(*rect) for rect in rects]
+            self.shape.Rectangles(shape.SO.Set, kind, 0, window, 0, 0, len(packed), packed)
+
+    def picture(self, drawable: int, visual: int | None = None, *, tiled: bool = False) -> int:
+        """A new XRender picture of a drawable that has the given visual, or the root's."""
+        picture, form = self.new_id(), self._formats[visual or self.screen.root_visual]
+        self.render.CreatePicture(picture, drawable, form, render.CP.Repeat, [int(tiled)])
+        return picture
+
+    @cached_property
+    def _formats(self) -> dict[int, int]:
+        screen = self.render.QueryPictFormats().reply().screens[self.number]
+        return {each.visual: each.format for depth in screen.depths for each in depth.visuals}
+
+
+def rect_of(box: Any) -> Rect:
+    """From any X structure or event that has a place and a size."""
+    return Rect(box.x, box.y, box.width, box.height)

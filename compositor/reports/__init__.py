@@ -1,0 +1,1 @@
+"""Tables and plots: `evaluate`, `check`, `panel show` and `doctor`."""

@@ -1,0 +1,53 @@
+"""Scores the line-up."""
+
+from collections.abc import Callable
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from compositor.reports.lineup import UNTREATED, lineup, untreated
+from compositor.store.plans import make_plan
+from panel_model.arrays import Ints
+from panel_model.panel.model import Panel
+from panel_model.pipeline.plan import Plan
+from panel_model.scoring.evaluation import score
+from panel_model.scoring.evenness import evenness
+from panel_model.settings import Settings
+
+_PIECE = 56
+"""Pixels each way: whole tiles of every pattern."""
+_MOST_PIECES = 10
+
+
+def sample(picture: Ints) -> Ints:
+    """Evenly spread pieces of a large picture, at their own scale, since the guards act on detail."""
+    for axis in (0, 1):
+        length = picture.shape[axis]
+        if length > _PIECE * _MOST_PIECES:
+            starts = np.linspace(0, length // _PIECE - 1, _MOST_PIECES).astype(int) * _PIECE
+            picture = picture.take((starts[:, None] + np.arange(_PIECE)).ravel(), axis)
+    return picture
+
+
+def evaluate(
+    panel: Panel, settings: Settings, picture: Ints | None, progress: Callable[[float], None]
+) -> tuple[dict[str, Any], dict[str, Plan]]:
+    """The results as plain data, and the first plan of each method; the untreated one leads."""
+    if picture is not None:
+        settings, picture = settings.on_screen((picture.shape[1], picture.shape[0])), sample(picture)
+    if settings.eye:
+        before, after = make_plan(panel, untreated(settings)), make_plan(panel, settings)
+        greys = [evenness(panel, before, after, level) for level in (32, 64, 128, 192, 224)]
+        results = {"panel": panel.name, "eye": settings.eye, "evenness": greys}
+        return results, {UNTREATED: before, "viewer mode": after}
+    rows = lineup(settings)
+    methods: list[dict[str, Any]] = []
+    plans: dict[str, Plan] = {}
+    for name, chosen in rows:
+        progress(len(methods) / len(rows))
+        plan = make_plan(panel, chosen)
+        plans.setdefault(name, plan)
+        named = {key: getattr(plan.settings, key) for key in ("split", "pattern", "strength", "alternate")}
+        methods.append({"method": name, **named, **asdict(score(panel, plan, picture))})
+    return {"panel": panel.name, "angle": settings.angle or panel.side, "methods": methods}, plans

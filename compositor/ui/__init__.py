@@ -1,0 +1,1 @@
+"""The window, widgets and frame clock that every windowed command shares."""

@@ -1,0 +1,1 @@
+"""What a panel is: from measurements, by eye, or borrowed."""

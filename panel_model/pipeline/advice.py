@@ -1,0 +1,115 @@
+"""Which combinations of settings are refused, and which get a warning."""
+
+from panel_model.errors import OffaxisError
+from panel_model.methods import frc, polarity
+from panel_model.methods.alternation import Schedule, dc_imbalance
+from panel_model.methods.families import chooses_by_colour
+from panel_model.methods.patterns import Pattern
+from panel_model.panel.model import Panel
+from panel_model.settings import Settings, flag
+from panel_model.vision.geometry import HEAD_ON
+
+_SPLIT_THAT_READS = {"power": "power", "key": "adaptive", "per_channel": "optimal"}
+
+
+def refuse_nonsense(settings: Settings, pattern: Pattern) -> None:
+    if settings.eye and not settings.screen:
+        raise OffaxisError("--eye needs the screen's size; add --screen WxH in millimetres")
+    if settings.privacy and settings.eye:
+        raise OffaxisError("--privacy and --eye both choose tables by place on the screen; drop one")
+    if settings.split == "off":
+        if settings.privacy:
+            raise OffaxisError(
+                "--privacy hides its image in the split, so --split off leaves nothing; drop one"
+            )
+        return
+    if pattern.group is None and settings.alternate != "off":
+        raise OffaxisError(
+            f"--pattern {pattern.name} has unequal shares, so --alternate would change the luminance; "
+            "pick an equal pattern, such as double"
+        )
+    if pattern.group is None and settings.average:
+        raise OffaxisError(
+            f"--pattern {pattern.name} has no pairs for --average; pick another, such as double"
+        )
+    if settings.ways not in (None, pattern.ways) and (
+        settings.ways != 2 * pattern.ways or settings.alternate == "off"
+    ):
+        raise OffaxisError(
+            f"--pattern {pattern.name} has {pattern.ways} ways, or twice that with --alternate, "
+            f"so --ways {settings.ways} is out of reach; change the pattern or drop --ways"
+        )
+
+
+def _split_warnings(panel: Panel, settings: Settings, schedule: Schedule) -> list[str]:
+    assert settings.pattern is not None
+    found = []
+    if unbalanced := polarity.flickers_under(settings.pattern, settings.inversion, settings.subpixels):
+        found.append(
+            f"the {settings.pattern} pattern flickers on a panel with {' or '.join(unbalanced)} inversion"
+            + ("" if settings.inversion == "frame" else "; leave --pattern unset for a balanced one")
+        )
+    if dc_imbalance(schedule.frames) > 0:
+        found.append(
+            f"--alternate {settings.alternate} is not DC-balanced: it locks onto the panel's polarity "
+            "and can leave a ghost image; use staggered, slip or rest"
+        )
+    if schedule.swaps and settings.response and panel.response is None:
+        found.append(
+            f"panel {panel.name} has no response times, so alternating tones may be off; `measure` adds them"
+        )
+    found += [
+        f"{flag(name)} does nothing with --split {settings.split}; it is for --split {split}"
+        for name, split in _SPLIT_THAT_READS.items()
+        if name in settings.changed() and settings.split != split
+    ]
+    if settings.split in ("optimal", "ratio") and not panel.has_side_view:
+        found.append(
+            f"panel {panel.name} looks the same from all sides, so the {settings.split} split "
+            "leaves it alone; use --split linear, or a panel with side measurements"
+        )
+    if (
+        settings.split in ("adaptive", "ratio")
+        and chooses_by_colour(settings)
+        and (settings.eye or settings.privacy)
+    ):
+        found.append(
+            f"place picks the table here, so the {settings.split} split treats every colour as it does grey"
+        )
+    return found
+
+
+def _direction_warnings(panel: Panel, settings: Settings) -> list[str]:
+    if not panel.has_side_view:
+        warning = (
+            f"panel {panel.name} looks the same from all sides, so --eye has nothing to correct; "
+            "use a panel with side measurements"
+        )
+        return [warning] if settings.eye else []
+    return [
+        f"panel {panel.name} was not measured {where}, so the {degrees:g}° of --angle count as 0"
+        for degrees, axis, where in zip(
+            settings.angle or HEAD_ON,
+            (panel.h, panel.v),
+            ("from left or right", "from above or below"),
+            strict=True,
+        )
+        if degrees and len(axis) == 1
+    ]
+
+
+def warnings(panel: Panel, settings: Settings, schedule: Schedule) -> list[str]:
+    found = _direction_warnings(panel, settings)
+    if settings.split != "off":
+        found += _split_warnings(panel, settings, schedule)
+    elif settings.alternate != "off" or settings.average:
+        found.append("--alternate and --average do nothing with --split off")
+    if settings.frc not in frc.STILL:
+        found.append(
+            f"--frc {settings.frc} repeats in an even number of frames, which leaves up to one code of DC"
+        )
+    if settings.frc_order != "sequential" and settings.frc not in frc.HI:
+        found.append(f"--frc-order does nothing with --frc {settings.frc}, which has no plus frames")
+    if settings.frc not in frc.STILL or schedule.swaps:
+        found.append("the picture changes on every frame, which gives some people headaches; stop if it does")
+    return found

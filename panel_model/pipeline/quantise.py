@@ -1,0 +1,60 @@
+"""From tones to the fixed-point drive codes of a Plan."""
+
+import numpy as np
+
+from panel_model.arrays import Floats, Ints
+from panel_model.methods.mixer import Mixer
+from panel_model.panel.channel import Channel
+
+_SLACK = 1e-6
+"""Of a step: arithmetic must not push an exact code over to its neighbour."""
+_WORTHWHILE = 5e-4
+"""Of white: a smaller gain does not move a way."""
+
+
+def unsplit_steps(level: Floats, steps: int, match: str) -> Ints:
+    """Levels from 0 to 1 as whole `steps`, by the `--match` rule."""
+    offset = {"nearest": 0.5, "below": _SLACK, "above": 1 - _SLACK}[match]
+    return np.floor(level * steps + offset).astype(np.int32)
+
+
+def nearest_in_light(channel: Channel, level: Floats, steps: int, tone: Floats) -> Ints:
+    """Of the steps on either side of a level, the one nearer a tone."""
+    below, above = unsplit_steps(level, steps, "below"), unsplit_steps(level, steps, "above")
+    return np.where(2 * tone > channel.tone(below / steps) + channel.tone(above / steps), above, below)
+
+
+def split_steps(mixer: Mixer, mixes: Floats, steps: int) -> Ints:
+    """(variants, ways, levels) whole steps. Each way rounds so as to undo the brighter ways' error."""
+    channel, shares = mixer.channel, mixer.schedule.shares
+    if steps > 4096:  # So fine that plain rounding loses nothing.
+        return unsplit_steps(channel.level(mixes), steps, "nearest")
+    rounded = np.empty(mixes.shape, np.int32)
+    owed = np.zeros_like(mixes[:, 0])
+    for way, share in enumerate(shares):
+        tone = mixes[:, way]
+        rounded[:, way] = nearest_in_light(channel, channel.level(tone), steps, tone + owed / share)
+        owed += share * (tone - channel.tone(rounded[:, way] / steps))
+    return _settled(mixer, mixes, rounded, steps) if mixer.lags else rounded
+
+
+def _settled(mixer: Mixer, mixes: Floats, rounded: Ints, steps: int) -> Ints:
+    """Under lag, one step of a dark way can be worth many of a bright one.
+
+    Where that spoils `rounded`, every way rounds up and the brightest comes down to suit.
+    """
+    wanted = mixer.lagged_mean(mixes)
+
+    def error(trial: Ints) -> Floats:
+        return mixer.lagged_mean(mixer.channel.tone(trial / steps)) - wanted
+
+    best, least = rounded, np.abs(error(rounded))
+    high = unsplit_steps(mixer.channel.level(mixes), steps, "above")
+    for stride in (steps + 1) >> np.arange(2, steps.bit_length() + 1):
+        trial = high.copy()
+        trial[:, 0] = np.maximum(trial[:, 0] - stride, 0)
+        miss = error(trial)
+        better = np.abs(miss) < least - _WORTHWHILE
+        best, least = np.where(better[:, None], trial, best), np.where(better, np.abs(miss), least)
+        high = np.where(miss[:, None] >= 0, trial, high)
+    return best

@@ -1,0 +1,47 @@
+"""From a picture's level to the panel level that shows it unsplit: LUT, target, peak and FRC's widening."""
+
+import numpy as np
+
+from panel_model.arrays import Floats
+from panel_model.calibration.targets import target_light
+from panel_model.methods import frc
+from panel_model.panel.channel import Channel
+from panel_model.settings import Settings
+
+
+def is_native(settings: Settings) -> bool:
+    return settings.target == "native" and settings.white is None and settings.temperature is None
+
+
+def even_levels(input_bits: int, level_shift: int, bits: int) -> Floats:
+    """What each table level stands for, from 0 to 1."""
+    levels = np.linspace(0, 1, (((1 << input_bits) - 1) << level_shift) + 1)
+    if bits == 8 < input_bits:
+        # An 8-bit picture in a deeper file must not be dithered by what rounding did to it.
+        codes = np.arange(256)
+        levels[(codes * 257 >> (16 - input_bits)) << level_shift] = codes / 255
+    return levels
+
+
+def calibrated(channels: list[Channel], settings: Settings, levels: Floats) -> Floats:
+    """(3, N) panel levels that follow the target, for (N, 3) levels of the picture."""
+    if is_native(settings):
+        return levels.T
+    light = target_light(channels[0].panel, settings, levels).T
+    return np.stack(
+        [c.level((wanted - c.black) / (c.white - c.black)) for c, wanted in zip(channels, light, strict=True)]
+    )
+
+
+def driven(channels: list[Channel], settings: Settings, levels: Floats) -> Floats:
+    """`calibrated` levels once `peak` has dimmed them, or a Samsung mode has fitted them to the driver."""
+    assert settings.input_bits is not None
+    if settings.peak < 1:
+        return np.stack(
+            [c.level(c.tone(level) * settings.peak) for c, level in zip(channels, levels, strict=True)]
+        )
+    # The patent's formulas bend the tone curve a little, so a calibrated curve goes round them.
+    if settings.frc in frc.STILL or settings.input_bits <= settings.bits or not is_native(settings):
+        return levels
+    grey = np.round(levels * ((4 << settings.bits) - 1), 9)
+    return frc.widened(settings.frc, grey, settings.bits) / ((1 << settings.bits) - 1)

@@ -1,0 +1,1 @@
+"""Colour difference, contrast sensitivity and the eye's geometry."""

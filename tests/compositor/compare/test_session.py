@@ -1,0 +1,135 @@
+"""The comparison's state, and the stage that draws it, with no window."""
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from compositor.compare import stage
+from compositor.compare.footage import Footage, Slide, with_depth
+from compositor.compare.poster import screen_camera
+from compositor.compare.session import Session
+from compositor.compare.treatment import Treatment
+from compositor.gpu import simulator
+from compositor.store.config import read_config
+from compositor.ui import theme
+from panel_model.scoring.simulation import TOLERANCE
+from panel_model.settings import Settings
+from tests.support import wait_for
+
+
+class Laptop:
+    scale, refresh = 1.0, 120.0
+
+    def monitor_size(self):
+        return (1920, 1080), (344.0, 194.0)
+
+    def wake(self): ...
+
+
+def start(shape=(30, 48, 3), **given):
+    picture = np.random.default_rng(3).integers(100, 120, shape, np.uint8)
+    settings, footage = Settings(**{"split": "linear", **given}), Footage("noise", Slide.of(picture))
+    return settled(Session(Laptop(), settings, Treatment.prepare(with_depth(settings, footage)), footage))
+
+
+def settled(session):
+    wait_for(lambda: not session.deliver() and not session.busy, "the session's work")
+    return session
+
+
+def test_a_refusal_gives_the_compilers_reason_and_puts_the_controls_back():
+    session = start(pattern="stagger-dark")
+    session.change(alternate="slip")
+    assert "unequal shares" in settled(session).message.text
+    assert session.settings.alternate == session.treatment.plan.settings.alternate == "off"
+
+
+def test_the_last_of_many_changes_wins():
+    session = start()
+    for tenths in range(1, 10):
+        session.change(strength=tenths / 10)
+    assert settled(session).treatment.plan.settings.strength == 0.9
+
+
+def test_alternation_takes_the_monitors_refresh_which_is_not_saved():
+    session = start()
+    session.change(alternate="staggered")
+    assert settled(session).treatment.plan.settings.refresh == 120
+    session.save_settings()
+    assert (read_config().settings.alternate, read_config().settings.refresh) == ("staggered", None)
+
+
+def test_saved_settings_pin_what_the_window_chose():
+    session = start(split=None)
+    session.change(ways=4)
+    shown = settled(session).treatment.plan.settings
+    session.save_settings()
+    assert read_config().settings == Settings(split="optimal", pattern=shown.pattern, strength=1)
+
+
+def test_fitting_takes_the_monitors_density_and_says_why():
+    session = start()
+    session.fit(True)
+    assert "142 ppi" in settled(session).treatment.plan.notes[-1]
+
+
+def test_viewer_mode_takes_the_monitors_size_and_saves_it_with_the_eye():
+    session = start(panel="tn", split="off")
+    session.toggle_viewer_mode()
+    settled(session).save_settings()
+    assert (read_config().settings.eye, read_config().settings.screen) == ((0, 0, 500), (344, 194))
+
+    def evened_out():
+        session.deliver()
+        before, after = (score.unevenness for score in session.scores) if session.scores else (None, None)
+        return before and after < before / 10
+
+    wait_for(evened_out, "the scores of the new plan")
+
+
+def test_a_panel_file_is_read_again_each_time_it_is_dropped(tmp_path):
+    session, table = start(), tmp_path / "mine.CSV"
+    for white in (100, 250):
+        rows = [f"{level},{white * (level / 255) ** 2.2}" for level in range(0, 256, 15)]
+        table.write_text("\n".join(["level,luminance", *rows]))
+        session.open(table)
+        assert settled(session).treatment.panel.white().sum() == pytest.approx(white, rel=0.01)
+
+
+def test_saving_a_picture_never_replaces_an_earlier_one(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "offaxis-comparison-1.png").write_text("mine")
+    session = start()
+    session.save_picture()
+    assert settled(session).message.text.endswith("offaxis-comparison-2.png")
+    assert (tmp_path / "offaxis-comparison-1.png").read_text() == "mine"
+    assert Image.open(tmp_path / "offaxis-comparison-2.png").width > 1000
+
+
+def test_a_long_cycle_is_drawn_over_several_frames_and_ends_right(gl, monkeypatch):
+    monkeypatch.setattr(simulator, "_STEP", 2000)
+    monkeypatch.setattr(stage, "_SECONDS_AT_A_TIME", 0)
+    session, drawing = start(alternate="staggered"), stage.Stage(gl)
+    drawing.draw(session, (60, 50))
+    assert drawing.unfinished
+    session.look_from(-20, 10)
+    for _ in range(30):
+        texture = drawing.draw(session, (60, 50))[1]
+    assert not drawing.unfinished
+    drawn = np.frombuffer(texture.read(), np.uint8).reshape(50, 60, 4)[..., :3]
+    drawing.release()
+    after, viewpoint = session.treatment.after, session.viewpoint
+    camera = screen_camera(viewpoint, session.picture, (60, 50))
+    expected = after.photograph(after.light(session.picture, viewpoint), camera, theme.BACKDROP_LIGHT)
+    assert np.abs(drawn - 255 * expected).max() <= TOLERANCE
+
+
+@pytest.mark.parametrize("shape", [(1, 1, 3), (3, 40000, 3), (40000, 2, 3)])
+def test_pictures_of_any_shape_are_drawn_in_both_views(gl, shape):
+    session, drawing = start(shape), stage.Stage(gl)
+    for session.simulated in (True, False):
+        untreated = drawing.draw(session, (60, 50))[0]
+        assert max(untreated.size) <= 64
+    shown = np.frombuffer(untreated.read(), np.uint8).reshape(-1, 4)[:, :3]
+    drawing.release()
+    assert 100 <= shown.min() <= shown.max() < 120

@@ -1,0 +1,126 @@
+"""Monitors that differ, change, or would spoil the pattern."""
+
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from compositor.overlay.desktop import Monitor
+from compositor.overlay.regions import Rect
+from compositor.overlay.treatment import Recipe, settings_for, turned
+from compositor.overlay.x11.monitors import describe_output
+from compositor.store.config import Config
+from panel_model.formats.edid import parse_edid
+from tests.compositor.overlay.desk import Overlay, gradient
+from tests.compositor.overlay.twins import PLAIN, flags, treated, untouched
+from tests.panel_model.formats.edids import make_edid
+from tests.support import s_curve_panel
+
+
+def by_monitor(*parts):
+    """Each monitor's pattern counts from its own corner."""
+
+    def effect(picture):
+        shown = picture.copy()
+        for (x, y, width, height), treat in parts:
+            shown[y : y + height, x : x + width] = treat(picture[y : y + height, x : x + width])
+        return shown
+
+    return effect
+
+
+@pytest.mark.parametrize("desktop", [None, "picom", "xfwm4"])
+def test_each_monitor_has_its_own_settings_and_others_are_untouched(twins, desktop):
+    twins.wallpaper(gradient(480, 360))
+    twins.run("xrandr", "--setmonitor", "middle", "159/40x301/90+161+7", "none")
+    if desktop:
+        twins.start(desktop)
+    twins.covered.configure(
+        'panel = "ideal"\nsplit = "off"\n[monitors.middle]\nsplit = "linear"\n'
+        '[monitors.right]\npanel = "va"\nsplit = "power"\n'
+    )
+    window = twins.window(50, 60, gradient(400, 200, 1), menu=True)
+    Overlay(twins.covered)
+    middle = (161, 7, 159, 301), treated(**PLAIN)
+    twins.shows(by_monitor(middle))
+
+    twins.run("xrandr", "--setmonitor", "right", "160/40x360/90+320+0", "none")
+    twins.shows(by_monitor(middle, right := ((320, 0, 160, 360), treated(panel="va", split="power"))))
+    twins.repaint(window, gradient(400, 200, 2))
+    twins.follows()
+    twins.run("xrandr", "--delmonitor", "middle")
+    twins.shows(by_monitor(right))
+    assert twins.click_reaches(window)
+
+
+@pytest.mark.parametrize("desktop", ["openbox", "picom", "xfwm4"])
+def test_it_follows_the_resolution(twins, desktop):
+    twins.wallpaper(gradient(480, 360))
+    twins.start(desktop)
+    twins.set_mode(320, 240)
+    window = twins.window(50, 60, gradient(200, 100, 1))
+    twins.overlay()
+    twins.follows()
+    for seed, size in enumerate([(480, 360), (301, 351)], 2):
+        twins.set_mode(*size)
+        twins.repaint(window, gradient(200, 100, seed))
+        twins.follows()
+
+
+def test_a_monitor_that_is_switched_off_and_on_gets_the_effect_back(twins):
+    twins.wallpaper(gradient(480, 360))
+    overlay = twins.overlay()
+    twins.covered.run("xrandr", "--fb", "480x360", "--output", "screen", "--off")
+    overlay.settled(lambda status: not status["monitors"])
+    twins.covered.run("xrandr", "--output", "screen", "--mode", "480x360")
+    overlay.settled(lambda status: status["monitors"])
+    twins.follows()
+
+
+def test_edid_sets_the_density_hints_at_the_depth_and_stops_a_split_in_a_scaled_mode(twins):
+    twins.wallpaper(gradient(480, 360))
+    overlay = twins.overlay(settings={"panel": "va"})
+    assert overlay.ctl("status")["monitors"][0]["settings"]["ppi"] is None, "Xvfb's own size is invented"
+    twins.covered.set_edid(make_edid(native=(480, 360), mm=(64, 48), video=0x95))
+    overlay.says("190 ppi")
+    overlay.says("try --bits 6")
+    twins.shows(treated(panel="va", screen="64x48"))
+    twins.set_mode(320, 240)
+    overlay.says("the mode is 320x240 but the panel has 480x360 pixels")
+    twins.shows(untouched)
+    assert not overlay.ctl("status")["monitors"][0]["treated"]
+
+
+def test_a_gamma_ramp_is_warned_of_and_left_alone(desk):
+    overlay = Overlay(desk, *flags(PLAIN))
+    assert "ramp" not in overlay.said
+    desk.run("xrandr", "--output", "screen", "--gamma", "1:0.8:0.6")
+    ramp = desk.run("xrandr", "--verbose").partition("Gamma:")[2].split()[0]
+    overlay.says("a gamma ramp changes levels after the shader")
+    overlay.ctl("stop")
+    assert desk.run("xrandr", "--verbose").partition("Gamma:")[2].split()[0] == ramp
+
+
+def output(width, height, rotation=1):
+    """What RandR says of a 1080p60 monitor: Xvfb can neither scale nor rotate."""
+    crtc = SimpleNamespace(x=0, y=0, width=width, height=height, rotation=rotation)
+    mode = SimpleNamespace(
+        width=1920, height=1080, dot_clock=148_500_000, htotal=2200, vtotal=1125, mode_flags=5
+    )
+    return describe_output(Monitor("DP-1", Rect(0, 0, width, height)), crtc, mode, parse_edid(make_edid()))
+
+
+def test_fractional_scaling_is_resampling_and_rotation_is_not():
+    assert "scaled" in output(2880, 1620).resampling
+    portrait = output(1080, 1920, rotation=2)
+    assert (portrait.resampling, portrait.turns, portrait.refresh) == (None, 1, 60)
+    settings = settings_for(Recipe(Config()), portrait, 8)
+    assert settings.screen == (296, 527) and settings.ppi == pytest.approx(92.7, abs=0.1)
+    assert settings_for(Recipe(Config()), output(1920, 1080, rotation=4), 8).subpixels == "bgr"
+
+
+def test_a_panel_on_its_side_washes_out_from_above():
+    panel = s_curve_panel()
+    assert np.allclose(turned(panel, 1).curve((0, -50)), panel.curve((50, 0)))
+    assert np.allclose(turned(panel, 1).curve((50, 0)), panel.curve())
+    assert turned(panel, 1).side == (0, -50)
