@@ -9,7 +9,9 @@ RUN_PACKAGES := python3-venv python3-dev g++ libx11-dev libgl-dev libegl-dev \
 	libegl1 libgl1 libgl1-mesa-dri libglx-mesa0 \
 	libxcb-composite0 libxcb-damage0 libxcb-shm0 libxcb-res0
 TEST_PACKAGES := git xvfb openbox picom xfwm4 dbus-x11 xdotool xterm x11-apps x11-utils x11-xserver-utils \
-	glslang-tools dcmtk mpv ffmpeg mesa-vulkan-drivers argyll colord-data edid-decode fonts-dejavu-core
+	glslang-tools dcmtk mpv ffmpeg mesa-vulkan-drivers argyll colord-data edid-decode fonts-dejavu-core \
+	i3lock dunst libnotify-bin xcompmgr x11-xkb-utils vkbasalt \
+	gnome-shell gjs python3-dbusmock python3-gi gir1.2-gtk-3.0 dbus-daemon
 
 .PHONY: run test lint setup setup-tests
 

@@ -20,6 +20,7 @@ FrcOrder = Literal["sequential", "alternate", "plus-first", "blocks"]
 AdaptiveKey = Literal["difference", "quotient", "sum", "chromaticity", "neighbourhood"]
 Inversion = Literal["frame", "row", "column", "dot", "two-line"]
 SubpixelOrder = Literal["rgb", "bgr"]
+Gamut = Literal["native", "srgb", "p3"]
 Match = Literal["nearest", "below", "above"]
 
 BUILT_IN_PRIVACY = "built-in"
@@ -71,6 +72,9 @@ class Settings:
         None, _one_of(Inversion), "The panel's polarity arrangement. Unset: the panel's own, else unknown."
     )
     subpixels: SubpixelOrder = _option("rgb", _one_of(SubpixelOrder), "Subpixel order, left to right.")
+    rotation: int = _option(
+        0, values.whole((0, 90, 180, 270)), "Degrees clockwise by which the panel stands turned."
+    )
     bits: int = _option(8, values.whole((6, 8, 10)), "Panel depth.")
     input_bits: int | None = _option(
         None, values.whole((8, 10, 12)), "Depth taken from the picture. Unset: 8, or 12 from a 16-bit image."
@@ -84,6 +88,7 @@ class Settings:
     )
     white: float | None = _option(None, values.number(0.1, 10000), "White in cd/m².")
     temperature: float | None = _option(None, values.number(2000, 25000), "White's colour in kelvin.")
+    gamut: Gamut = _option("native", _one_of(Gamut), "The primaries that the picture is meant for.")
     lut: str | None = _option(
         None, values.text("FILE"), "A .cube, .cal or ICC file, applied before the split."
     )
@@ -96,6 +101,16 @@ class Settings:
         values.numbers("X,Y,Z", (-20000, 20000), (-20000, 20000), (50, 20000)),
         "Viewer mode: millimetres right of, above and in front of the screen's centre.",
     )
+    seats: tuple[tuple[float, ...], ...] = _option(
+        (), values.SEATS, "Someone watches from this direction, and distance in millimetres. Repeatable."
+    )
+    track: str = _option("off", values.TRACK, "Follow the head; --eye is then where it rests.")
+    camera: tuple[float, float] | None = _option(
+        None,
+        values.numbers("X,Y", (-5000, 5000), (-5000, 5000)),
+        "Millimetres right of and above the screen's centre. Unset: the middle of the top edge.",
+    )
+    camera_fov: float = _option(65.0, values.number(20, 150), "The camera's horizontal field of view.")
     screen: tuple[float, float] | None = _option(
         None, values.numbers("WxH", (10, 20000), (10, 20000)), "The screen's size in millimetres."
     )
@@ -136,4 +151,4 @@ class Settings:
 
 
 def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
+    return "--seat" if name == "seats" else "--" + name.replace("_", "-")

@@ -92,6 +92,41 @@ def _target(given: Any) -> str:
     return _among(given, ("native", "srgb", "bt1886", "gsdf"))
 
 
+def _seats(given: Any) -> tuple[tuple[float, ...], ...]:
+    seats = [seat.split(",") if isinstance(seat, str) else seat for seat in _as_list(given)]
+    if len(seats) > MOST_SEATS or any(len(seat) not in (2, 3) for seat in seats):
+        raise ValueError
+    limits = (-89, 89), (-89, 89), (50, 20000)
+    return tuple(
+        tuple(_within(part, *within) for part, within in zip(seat, limits, strict=False)) for seat in seats
+    )
+
+
+def _as_list(given: Any) -> list[Any]:
+    return [given] if isinstance(given, str) else list(given)
+
+
+def _track(given: Any) -> str:
+    source, colon, detail = str(given).strip().partition(":")
+    source = _among(source, ("off", "camera", "opentrack"))
+    if colon and (source == "off" or not detail or "\0" in detail):
+        raise ValueError
+    if colon and source == "opentrack" and not 0 < int(detail) < 65536:
+        raise ValueError
+    return source + colon + detail
+
+
+MOST_SEATS = 16
+SEATS = Kind(
+    "H,V[,MM]",
+    f"up to {MOST_SEATS} seats, each H,V or H,V,MM with H and V from -89 to 89 and MM from 50 to 20000",
+    _seats,
+)
+TRACK = Kind(
+    "off|camera[:NUMBER or VIDEO]|opentrack[:PORT]",
+    "off, camera[:NUMBER or VIDEO] or opentrack[:PORT]",
+    _track,
+)
 SWITCH = Kind("", "true or false", _switch)
 TARGET = Kind(
     "native|srgb|gamma:N|bt1886|gsdf", "native, srgb, bt1886, gsdf, or gamma:N with N from 0.1 to 10", _target

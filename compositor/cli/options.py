@@ -47,6 +47,8 @@ def _setting_parameter(option: Field[Any]) -> inspect.Parameter:
     kind, meaning, name = option.metadata["kind"], option.metadata["meaning"], flag(option.name)
     if kind is values.SWITCH:
         return _parameter(option.name, bool | None, None, f"{name}/--no-{name[2:]}", help=meaning)
+    if kind is values.SEATS:
+        return _parameter(option.name, list[str] | None, None, name, metavar=kind.form, help=meaning)
     if option.default is not None:
         shown = ",".join(option.default) if isinstance(option.default, tuple) else option.default
         meaning += f" Default: {shown}."
@@ -67,7 +69,7 @@ def with_settings(
         @functools.wraps(command)
         def run(config: Path | None, no_config: bool, **given: Any) -> None:
             flags = {option.name: given.pop(option.name) for option in chosen}
-            flags = {name: value for name, value in flags.items() if value is not None}
+            flags = {name: value for name, value in flags.items() if value not in (None, [])}
             Settings(**flags)  # A bad flag is reported before any file is read.
             command(options=Options(flags, config, not no_config), **given)
 

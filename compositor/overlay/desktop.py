@@ -16,6 +16,11 @@ Ramp = Sequence[Sequence[int]]
 
 MONITORS_CHANGED = "monitors"
 
+WAYLAND = (
+    "Wayland lets no window see what lies beneath it, so the overlay cannot run here; put the shader "
+    "inside the compositor with `offaxis export hyprland` or the player with `offaxis export mpv`, "
+    "or log in to an X11 session"
+)
 NEVER_RUN_ON_WINDOWS = "the Windows overlay follows Microsoft's documentation but has never run on Windows"
 
 

@@ -4,14 +4,8 @@ import os
 import sys
 from collections.abc import Callable
 
-from compositor.overlay.desktop import Desktop
+from compositor.overlay.desktop import WAYLAND, Desktop
 from panel_model.errors import OffaxisError
-
-WAYLAND = (
-    "Wayland lets no window see what lies beneath it, so the overlay cannot run here; put the shader "
-    "inside the compositor with `offaxis export hyprland` or the player with `offaxis export mpv`, "
-    "or log in to an X11 session"
-)
 
 
 def session_type() -> str:

@@ -7,15 +7,16 @@ import numpy as np
 from panel_model.arrays import Floats, Ints
 from panel_model.calibration.targets import target_warnings
 from panel_model.lut import Lut
-from panel_model.methods import frc, privacy, splits, viewer_mode
+from panel_model.methods import frc, privacy
 from panel_model.methods.alternation import Schedule, schedule
 from panel_model.methods.families import family
 from panel_model.methods.mixer import Mixer
 from panel_model.methods.patterns import pattern
 from panel_model.panel.channel import channels_of
 from panel_model.panel.model import Panel
-from panel_model.pipeline import advice, defaults, quantise, tone
+from panel_model.pipeline import advice, defaults, tone
 from panel_model.pipeline.plan import WEIGHT_BITS, Averaging, Lattice, Plan
+from panel_model.pipeline.tables import channel_tables
 from panel_model.settings import Settings
 
 
@@ -49,7 +50,7 @@ def compile_plan(
     zones = ((9, 33) if len(levels) <= 1024 else (5, 17)) if settings.eye else (1, 1)
     fraction_bits = min(8, 16 - settings.bits)
     tables = [
-        _channel_tables(mixer, mixes, level, zones, fraction_bits)
+        channel_tables(mixer, mixes, level, zones, fraction_bits)
         for mixer, mixes, level in zip(mixers, offered.mixes, driven, strict=True)
     ]
 
@@ -86,36 +87,6 @@ def _way_cycle(timing: Schedule, settings: Settings) -> int | None:
         return None
     # Between two slips or rests, the ways turn as they do on every frame.
     return len(timing.shares) if settings.alternate in ("slip", "rest") else len(timing.frames)
-
-
-def _channel_tables(
-    mixer: Mixer, mixes: Floats, driven: Floats, zones: tuple[int, int], fraction_bits: int
-) -> Ints:
-    """(zones·variants, ways, levels) for one channel."""
-    channel, settings, shares = mixer.channel, mixer.settings, mixer.schedule.shares
-    variants, wanted = len(mixes), channel.tone(driven)
-    # Zones are interpolated, so their tables keep every fraction bit and the threshold rounds.
-    per_code = 1 << fraction_bits if settings.eye else frc.steps_per_code(settings.frc, fraction_bits)
-    steps = ((1 << settings.bits) - 1) * per_code
-    if settings.eye:
-        mixes = viewer_mode.corrected(mixer, mixes, viewer_mode.zone_angles(settings, zones))
-    tables = quantise.split_steps(mixer, splits.resampled(mixes, mixer.tones, wanted), steps)
-
-    if not settings.eye:
-        # Straight from the level, so that a code which needs no change gets none.
-        by_light = settings.match == "nearest" and not tone.is_native(settings)
-        tables[0] = (
-            quantise.nearest_in_light(channel, driven, steps, wanted)
-            if by_light
-            else quantise.unsplit_steps(driven, steps, settings.match)
-        )
-    if mixer.schedule.frames.max() == len(shares):
-        resting = np.repeat(tables[::variants, :1], variants, axis=0)
-        tables = np.concatenate([tables, resting], axis=1)
-    drive = tables * ((1 << fraction_bits) // per_code)
-    if settings.eye:
-        drive += (1 << fraction_bits) // (2 * frc.steps_per_code(settings.frc, fraction_bits))
-    return drive.astype(np.uint16)
 
 
 def _lattice(position: Floats, values: Floats, fraction_bits: int) -> Lattice:

@@ -7,8 +7,8 @@ from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
+from compositor.overlay.desktop import WAYLAND
 from compositor.overlay.regions import Rect
-from compositor.overlay.session import WAYLAND
 from panel_model.errors import OffaxisError
 
 try:

@@ -1,0 +1,1 @@
+"""Where the viewer's head is."""

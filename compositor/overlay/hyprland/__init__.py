@@ -1,0 +1,1 @@
+"""Hyprland, through its screen shader."""
