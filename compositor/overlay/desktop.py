@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Protocol
 
-from compositor.overlay.regions import Rect
 from compositor.store.shortcuts import Shortcut
 from panel_model.formats.edid import Edid
+from panel_model.rect import Rect
 
 if TYPE_CHECKING:
     import moderngl

@@ -6,9 +6,10 @@ from collections.abc import Callable
 from compositor.gpu.presenter import Presenter
 from compositor.gpu.regions import in_whole_blocks
 from compositor.overlay.desktop import Surface
-from compositor.overlay.regions import Backlog, Rect, merged
+from compositor.overlay.regions import Backlog, merged
 from compositor.overlay.treatment import Treatment
 from compositor.ui.clock import FrameClock
+from panel_model.rect import Rect
 
 
 class Painter:

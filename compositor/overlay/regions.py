@@ -1,55 +1,14 @@
-"""Rectangles of the screen, and keeping track of which need drawing."""
+"""Keeping track of which parts of the screen need drawing."""
 
 from collections import deque
 from collections.abc import Iterable
 from functools import reduce
-from typing import NamedTuple
 
-from compositor.gpu.regions import union
+from panel_model.rect import Rect
 
 # A separate draw costs about as much as this many needless pixels.
 _SPARE_PIXELS = 128 * 128
 _MOST_APART = 12
-
-
-class Rect(NamedTuple):
-    """Pixels from the top left."""
-
-    x: int
-    y: int
-    width: int
-    height: int
-
-    @property
-    def right(self) -> int:
-        return self.x + self.width
-
-    @property
-    def bottom(self) -> int:
-        return self.y + self.height
-
-    @property
-    def area(self) -> int:
-        return self.width * self.height
-
-    @property
-    def size(self) -> tuple[int, int]:
-        return self.width, self.height
-
-    def moved(self, right: int, down: int) -> "Rect":
-        return Rect(self.x + right, self.y + down, self.width, self.height)
-
-    def within(self, other: "Rect") -> "Rect":
-        """The part inside the other; it has no area if they do not meet."""
-        x, y = max(self.x, other.x), max(self.y, other.y)
-        right, bottom = min(self.right, other.right), min(self.bottom, other.bottom)
-        return Rect(x, y, max(right - x, 0), max(bottom - y, 0))
-
-    def holds(self, other: "Rect") -> bool:
-        return other.within(self) == other
-
-    def joined(self, other: "Rect") -> "Rect":
-        return Rect(*union(self, other))
 
 
 def merged(rects: Iterable[Rect]) -> list[Rect]:

@@ -11,10 +11,10 @@ import moderngl
 import xcffib
 from xcffib import xproto
 
-from compositor.overlay.regions import Rect
 from compositor.overlay.x11.connection import XConnection
 from compositor.overlay.x11.glx import Glx
 from panel_model.errors import OffaxisError
+from panel_model.rect import Rect
 
 _GL_TEXTURE_2D, _GL_RGBA, _GL_RGBA8, _GL_RGB10_A2 = 0x0DE1, 0x1908, 0x8058, 0x8059
 _GL_UNSIGNED_BYTE, _GL_UNSIGNED_INT_2_10_10_10_REV = 0x1401, 0x8368

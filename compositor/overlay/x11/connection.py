@@ -8,8 +8,8 @@ from functools import cached_property
 from typing import Any
 
 from compositor.overlay.desktop import WAYLAND
-from compositor.overlay.regions import Rect
 from panel_model.errors import OffaxisError
+from panel_model.rect import Rect
 
 try:
     import xcffib

@@ -8,7 +8,7 @@ from typing import Any
 
 import glfw
 
-from compositor.overlay.regions import Rect
+from panel_model.rect import Rect
 
 _RED_SIZE, _ALPHA_SIZE, _DRAWABLE_TYPE, _PIXMAP_BIT = 8, 11, 0x8010, 2
 _BIND_TO_RGB, _BIND_TARGETS, _TARGET_2D_BIT, _Y_INVERTED = 0x20D0, 0x20D3, 2, 0x20D4

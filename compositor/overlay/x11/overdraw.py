@@ -9,8 +9,8 @@ from typing import Any
 
 from xcffib import damage
 
-from compositor.overlay.regions import Rect
 from compositor.overlay.x11.connection import XConnection, rect_of
+from panel_model.rect import Rect
 
 # Should a driver report our own frames twice, each repair would call for the next without end.
 _MOST_REPAIRS = 600

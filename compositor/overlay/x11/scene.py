@@ -8,9 +8,10 @@ import xcffib
 from xcffib import damage, render, shape, xproto
 from xcffib.render import PictOp
 
-from compositor.overlay.regions import Rect, merged
+from compositor.overlay.regions import merged
 from compositor.overlay.x11.connection import XConnection, rect_of
 from compositor.overlay.x11.wallpaper import Wallpaper
+from panel_model.rect import Rect
 
 _OPACITY, _OPAQUE = "_NET_WM_WINDOW_OPACITY", 0xFFFFFFFF
 _REARRANGING = (

@@ -8,10 +8,10 @@ import xcffib
 from xcffib import composite, shape, xfixes, xproto
 from xcffib.xproto import EventMask
 
-from compositor.overlay.regions import Rect
 from compositor.overlay.x11.connection import XConnection
 from compositor.overlay.x11.scene import Scene
 from compositor.overlay.x11.wallpaper import Wallpaper
+from panel_model.rect import Rect
 
 COMPOSITOR = "_NET_WM_CM"
 # The server goes on painting what is redirected this way, so nothing freezes if we are killed.

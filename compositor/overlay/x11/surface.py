@@ -7,13 +7,14 @@ import glfw
 from xcffib import shape, xproto
 
 from compositor.overlay.gl_window import GlWindow
-from compositor.overlay.regions import Rect, merged
+from compositor.overlay.regions import merged
 from compositor.overlay.x11.capture import BoundPixmap, SharedMemory
 from compositor.overlay.x11.connection import XConnection, rect_of
 from compositor.overlay.x11.glx import Glx
 from compositor.overlay.x11.overdraw import Overdraw
 from compositor.overlay.x11.stage import Stage
 from panel_model.errors import OffaxisError
+from panel_model.rect import Rect
 
 
 class X11Surface:

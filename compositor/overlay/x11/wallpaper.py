@@ -5,8 +5,8 @@ from contextlib import suppress
 import xcffib
 from xcffib import render, shape, xproto
 
-from compositor.overlay.regions import Rect
 from compositor.overlay.x11.connection import XConnection
+from panel_model.rect import Rect
 
 _PROPERTIES = ("_XROOTPMAP_ID", "_XSETROOT_ID")
 _SAMPLE = Rect(-32, -32, 32, 32)

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from compositor.overlay.desktop import Monitor
-from compositor.overlay.regions import Rect
 from compositor.overlay.treatment import Recipe, settings_for, turned
 from compositor.overlay.x11.monitors import describe_output
 from compositor.store.config import Config
 from panel_model.formats.edid import parse_edid
+from panel_model.rect import Rect
 from tests.compositor.overlay.desk import Overlay, gradient
 from tests.compositor.overlay.twins import PLAIN, flags, treated, untouched
 from tests.panel_model.formats.edids import make_edid

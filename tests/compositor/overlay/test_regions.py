@@ -2,8 +2,9 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from compositor.overlay.regions import Backlog, Rect, merged
+from compositor.overlay.regions import Backlog, merged
 from compositor.overlay.windows.capture import differences
+from panel_model.rect import Rect
 
 WHOLE = Rect(0, 0, 900, 900)
 RECTS = st.lists(st.builds(Rect, *[st.integers(0, 800)] * 2, *[st.integers(0, 100)] * 2), max_size=20)
