@@ -1,5 +1,6 @@
 """Writing files so that a failure or an interruption never leaves a partial one."""
 
+import errno
 import os
 import shutil
 from collections.abc import Iterable, Iterator
@@ -7,6 +8,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from panel_model.errors import OffaxisError
+
+_scratch_files: set[Path] = set()
 
 
 @contextmanager
@@ -24,6 +27,9 @@ def atomic_path(path: Path) -> Iterator[Path]:
             )
         if not final.parent.is_dir():
             raise OffaxisError(f"cannot write {path}: there is no folder {path.parent}; create it first")
+        _scratch_files.add(scratch)
+        # Made here, so that a folder's protection is reported in the system's words and before any work.
+        scratch.touch(exist_ok=False)
         yield scratch
         with scratch.open("rb+") as written:
             os.fsync(written.fileno())
@@ -31,10 +37,23 @@ def atomic_path(path: Path) -> Iterator[Path]:
             shutil.copymode(final, scratch)
         scratch.replace(final)
     except OSError as error:
-        raise OffaxisError(f"cannot write {path}: {error.strerror or error}; choose another place") from error
+        is_full = error.errno in (errno.ENOSPC, errno.EDQUOT)
+        remedy = "free some space, or choose another place" if is_full else "choose another place"
+        raise OffaxisError(f"cannot write {path}: {error.strerror or error}; {remedy}") from error
     finally:
-        with suppress(OSError):
-            scratch.unlink()
+        _remove(scratch)
+
+
+def _remove(scratch: Path) -> None:
+    with suppress(OSError):
+        scratch.unlink()
+    _scratch_files.discard(scratch)
+
+
+def remove_scratch_files() -> None:
+    """For the end of the process, when a background thread may still be in the middle of a file."""
+    for scratch in list(_scratch_files):
+        _remove(scratch)
 
 
 def refuse_overwriting(out: Path, inputs: Iterable[Path | None]) -> None:

@@ -1,0 +1,170 @@
+"""The command as a process: its signals, its standard streams and its exit status."""
+
+import io
+import logging
+import os
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext, suppress
+from pathlib import Path
+from typing import Any, TextIO
+
+from panel_model.files import remove_scratch_files
+
+log = logging.getLogger(__name__)
+
+INTERRUPTED, PIPE_CLOSED = 130, 141
+STOP_SIGNALS = [
+    getattr(signal, name)
+    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK")
+    if hasattr(signal, name)
+]
+_CLEAN_UP_SECONDS = 2
+"""A closing terminal signals twice, and people press Ctrl-C twice. Neither must cut the clean-up short."""
+
+
+class _Interrupts:
+    """Turns every request to stop into KeyboardInterrupt, so that each `finally` runs."""
+
+    def __init__(self) -> None:
+        self.received: int | None = None
+        self.deferring = self.pending = False
+        self._deaf_until = 0.0
+
+    def __call__(self, number: int, _: object) -> None:
+        if time.monotonic() < self._deaf_until:
+            return
+        self.received, self._deaf_until = number, time.monotonic() + _CLEAN_UP_SECONDS
+        self.pending = self.deferring and not self.pending
+        if not self.pending:
+            raise KeyboardInterrupt
+
+    def on_unraisable(self, event: Any) -> None:
+        """Python drops what is raised in a finaliser or a C callback, so an interrupt is sent again."""
+        if issubclass(event.exc_type, KeyboardInterrupt) and self.received:
+            self._deaf_until = 0
+            threading.Timer(0.01, signal.raise_signal, [self.received]).start()
+        else:
+            log.debug("ignored in %r", event.object, exc_info=event.exc_value)
+
+
+_interrupts = _Interrupts()
+
+
+@contextmanager
+def interrupts_deferred() -> Iterator[None]:
+    """Raise a request to stop after the block, not inside it. Asking again later gets through."""
+    if _interrupts.deferring or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    _interrupts.deferring = True
+    try:
+        yield
+    finally:
+        _interrupts.deferring = False
+        if _interrupts.pending:
+            _interrupts.pending = False
+            raise KeyboardInterrupt
+
+
+class _OutputError(BaseException):
+    """Not an OSError, which the parser and any file's writer would take for their own."""
+
+
+class _Stream:
+    """A standard stream that reports its first failure, if it is `vital`, and then drops what it is given."""
+
+    def __init__(self, stream: TextIO, vital: bool) -> None:
+        self._stream, self._vital = stream, vital
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> int:
+        with self._guarded():
+            self._stream.write(text)
+        return len(text)
+
+    def flush(self) -> None:
+        with self._guarded():
+            self._stream.flush()
+
+    @contextmanager
+    def _guarded(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            _discard(self._stream.fileno())
+            if self._vital:
+                raise _OutputError(error) from None
+
+
+def _discard(descriptor: int) -> None:
+    with Path(os.devnull).open("wb") as nowhere:
+        os.dup2(nowhere.fileno(), descriptor)
+
+
+def _guard_streams() -> None:
+    # A closed descriptor would go to the next file opened, and messages into that file.
+    while (spare := os.open(os.devnull, os.O_RDWR)) <= 2:
+        pass
+    os.close(spare)
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name) or Path(os.devnull).open("w")  # noqa: SIM115
+        if name == "stdout" and isinstance(stream, io.TextIOWrapper):
+            # Results hold signs such as ² and Δ, which a legacy code page lacks.
+            stream.reconfigure(errors="replace")
+        setattr(sys, name, _Stream(stream, vital=name == "stdout"))
+
+
+@contextmanager
+def native_output_hidden() -> Iterator[None]:
+    """libtiff, Mesa, OpenCV and their like print to descriptor 2. `sys.stderr` gets a copy of its own."""
+    before = sys.stderr
+    copy = os.fdopen(os.dup(2), "w", 1, before.encoding, "backslashreplace")
+    sys.stderr = _Stream(copy, vital=False)
+    _discard(2)
+    try:
+        yield
+    finally:
+        # The copy stays open for whatever still holds it, such as a log handler.
+        sys.stderr.flush()
+        os.dup2(copy.fileno(), 2)
+        sys.stderr = before
+
+
+def supervise(command: Callable[[], int], say: Callable[[str], None], verbose: bool = False) -> int:
+    """Run the process's one command, and return the exit status. Libraries speak only if `verbose`."""
+    _guard_streams()
+    logging.captureWarnings(True)
+    logging.lastResort = logging.NullHandler()
+    sys.unraisablehook = _interrupts.on_unraisable
+    # One that is ignored, as under nohup, stays so.
+    caught = [number for number in STOP_SIGNALS if signal.getsignal(number) != signal.SIG_IGN]
+    try:
+        for number in caught:
+            signal.signal(number, _interrupts)
+        with nullcontext() if verbose else native_output_hidden():
+            status = command()
+        sys.stdout.flush()
+    except _OutputError as failure:
+        (error,) = failure.args
+        say(f"cannot write to standard output: {error.strerror}; the result is incomplete")
+        return PIPE_CLOSED if isinstance(error, BrokenPipeError) else 2
+    except BaseException as error:
+        # An extension that is interrupted while it loads raises an error of its own.
+        if not isinstance(error, KeyboardInterrupt) and not _interrupts.received:
+            raise
+        status = INTERRUPTED
+    finally:
+        remove_scratch_files()
+        for number in caught:
+            signal.signal(number, signal.SIG_DFL)
+    if status == INTERRUPTED:
+        say(f"stopped by {signal.Signals(_interrupts.received or signal.SIGINT).name}")
+        with suppress(_OutputError):
+            sys.stdout.flush()
+    return status
