@@ -2,7 +2,7 @@
 
 import re
 import textwrap
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -61,15 +61,38 @@ class Baked:
             arrays["MASK"] = plan.mask
         return cls(constants, arrays)
 
-    def for_shader(self, multiple: int) -> tuple[str, bytes]:
-        """GLSL macros, and the bytes that they index, padded to a multiple of some number."""
-        macros = [f"#define {name} {value}" for name, value in self.constants.items()]
-        data = b""
-        for name, array in self.arrays.items():
-            reader, width = ("byte_at", 1) if array.max() < 256 else ("short_at", 2)
-            macros.append(f"#define {name}(i) {reader}({len(data) // width} + (i))")
-            data += array.astype(f"<u{width}").tobytes() + bytes(array.size * width % 2)
-        return "\n".join(macros), data + bytes(-len(data) % multiple)
+    @classmethod
+    def for_shader(cls, plan: Plan) -> "Baked":
+        """What `halftone.glsl` reads, and no more. It cannot shift, so it gets powers of two as well."""
+        baked = cls.of(without_unused_variants(plan))
+        if not plan.threshold.any():
+            del baked.arrays["THRESHOLD"]
+        scales = {
+            "INPUT_LEVELS": plan.input_bits,
+            "OUTPUT_LEVELS": plan.bits,
+            "LEVEL_SCALE": plan.level_shift,
+            "CODE_SCALE": plan.fraction_bits,
+            "CUBE_SCALE": plan.cube.fraction_bits if plan.cube else 0,
+            "SELECTOR_SCALE": plan.selector.fraction_bits if plan.selector else 0,
+        }
+        baked.constants.update({name: 1 << bits for name, bits in scales.items()})
+        baked.constants["READS_NEIGHBOURS"] = int(reads_neighbours(plan))
+        return baked
+
+
+def without_unused_variants(plan: Plan) -> Plan:
+    if plan.guards or plan.selector is not None or plan.mask is not None:
+        return plan
+    return replace(plan, tables=plan.tables[plan.variants - 1 :: plan.variants])
+
+
+def reads_neighbours(plan: Plan) -> bool:
+    by_block = plan.selector is not None and plan.selector_input != "pixel"
+    return by_block or bool(plan.guards) or plan.averaging is not None
+
+
+def defines(constants: dict[str, int], prefix: str = "") -> str:
+    return "\n".join(f"#define {prefix}{name} {value}" for name, value in constants.items())
 
 
 def heading(plan: Plan, *lines: str) -> str:

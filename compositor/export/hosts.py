@@ -5,7 +5,8 @@ from itertools import chain
 
 import numpy as np
 
-from compositor.export.baked import Baked, heading, rows_of
+from compositor.export.baked import Baked, defines, heading, rows_of
+from compositor.export.table_picture import TablePicture
 from compositor.export.thinning import thinned
 from compositor.gpu.programs import shader_text
 from panel_model.errors import OffaxisError
@@ -14,8 +15,6 @@ from panel_model.pipeline.plan import Plan
 
 MOST_CONSTANT_BYTES = 56 * 1024
 """Drivers keep a shader's constant arrays in a 64 KiB buffer, and crawl or fail past that."""
-
-_TEXTURE_ROW = 2048
 
 
 @dataclass(frozen=True)
@@ -32,11 +31,23 @@ def _require_still(plan: Plan, reason: str) -> None:
         )
 
 
+def _packed(baked: Baked) -> tuple[str, bytes]:
+    data, places = b"", {}
+    for width in (1, 2):
+        data += bytes(len(data) % 2)
+        places["WIDE_FROM"] = len(data)
+        for name, array in baked.arrays.items():
+            if (array.max() > 255) == (width == 2):
+                places[f"{name}_AT"] = len(data)
+                data += array.astype(f"<u{width}").tobytes()
+    return defines(baked.constants | places), data + bytes(-len(data) % 16)
+
+
 def hyprland(panel: Panel, plan: Plan, monitor: int | None = None) -> Export:
     """A screen shader. Hyprland binds no texture but the screen, so the tables are constants."""
     _require_still(plan, "Hyprland draws only when something changes")
-    for baked in chain([Baked.of(plan)], thinned(panel, plan)):
-        macros, data = baked.for_shader(16)
+    for baked in chain([Baked.for_shader(plan)], thinned(panel, plan)):
+        macros, data = _packed(baked)
         if len(data) <= MOST_CONSTANT_BYTES:
             break
     else:
@@ -69,16 +80,16 @@ def hyprland(panel: Panel, plan: Plan, monitor: int | None = None) -> Export:
 def mpv(plan: Plan) -> Export:
     """A user shader on the last hook, after scaling, with the tables in a texture."""
     _require_still(plan, "mpv runs a shader for each frame of the video, not for each refresh")
-    macros, data = Baked.of(plan).for_shader(4 * _TEXTURE_ROW)
+    picture = TablePicture.of(plan)
+    height, width, _ = picture.texels.shape
     lines = (
         heading(plan, "mpv --glsl-shader=FILE --dither=no VIDEO"),
-        "//!HOOK OUTPUT\n//!BIND HOOKED\n//!BIND OFFAXIS_BAKED\n//!DESC offaxis",
-        f"#define BAKED_ROW {_TEXTURE_ROW}",
-        macros,
+        "//!HOOK OUTPUT\n//!BIND HOOKED\n//!BIND OFFAXIS_TABLES\n//!DESC offaxis",
+        defines(picture.constants),
         shader_text("export/mpv.glsl"),
-        f"//!TEXTURE OFFAXIS_BAKED\n//!SIZE {_TEXTURE_ROW} {len(data) // (4 * _TEXTURE_ROW)}",
+        f"//!TEXTURE OFFAXIS_TABLES\n//!SIZE {width} {height}",
         "//!FORMAT rgba8\n//!FILTER NEAREST",
-        data.hex(),
+        picture.texels.tobytes().hex(),
     )
     return Export("\n".join(lines) + "\n", ("play with `mpv --glsl-shader=FILE --dither=no VIDEO`",))
 
@@ -88,7 +99,7 @@ def c_header(plan: Plan) -> Export:
     baked = Baked.of(plan)
     lines = [heading(plan), "#ifndef OFFAXIS_PLAN_H\n#define OFFAXIS_PLAN_H\n"]
     lines.append("#include <stddef.h>\n#include <stdint.h>\n")
-    lines += [f"#define OFFAXIS_{name} {value}" for name, value in baked.constants.items()]
+    lines.append(defines(baked.constants, "OFFAXIS_"))
     for name, array in baked.arrays.items():
         shape = " * ".join(map(str, array.shape))
         lines.append(f"\nstatic const {array.dtype}_t offaxis_{name.lower()}[1L * {shape}] = {{")

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from compositor.export.baked import Baked
+from compositor.export.baked import Baked, without_unused_variants
 from panel_model.arrays import Floats, Ints
 from panel_model.panel.channel import channels_of
 from panel_model.panel.model import Panel, bracket
@@ -25,6 +25,7 @@ _STAGES = (
 
 def thinned(panel: Panel, plan: Plan) -> Iterator[Baked]:
     """Smaller and smaller versions."""
+    plan = without_unused_variants(plan)
     if plan.selector is not None and len(plan.selector.nodes) == 2 * _SELECTOR_NODES - 1:
         nodes = plan.selector.nodes[::2, ::2, ::2]
         plan = replace(
@@ -74,13 +75,13 @@ def _keyed(panel: Panel, plan: Plan, most_variants: int, most_levels: int) -> Ba
     variants = _key_variants(middle.reshape(plan.variants, -1), most_variants)
     to_drive = [each.level(np.linspace(0, 1, 257) ** 2) * white + rounding for each in channels]
 
-    whole = Baked.of(plan)
+    whole = Baked.for_shader(plan)
     arrays = {name: array for name, array in whole.arrays.items() if name != "TABLES"} | {
         "KEY_TONES": np.rint(np.sqrt(tones[:, variants][..., levels]) * 65535).astype(np.uint16),
         "LEVEL_POSITION": np.stack([_positions(unsplit, levels) for unsplit in middle[0, 0]]),
         "VARIANT_POSITION": _positions(np.arange(plan.variants, dtype=float), variants),
         "TO_DRIVE": np.rint(to_drive).astype(np.uint16),
     }
-    if len(tables) == 1:
+    if len(tables) == 1 and plan.variants > 1:
         arrays["UNSPLIT"] = plan.tables[0, 0]  # Guarded text keeps its exact levels.
     return Baked(whole.constants | {"KEY_VARIANTS": len(variants), "KEY_LEVELS": len(levels)}, arrays)

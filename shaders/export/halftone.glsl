@@ -1,178 +1,189 @@
-// A still plan in one pass, valid as GLSL 330 and as GLSL ES 300. It follows panel_model/pipeline/reference.py.
-// The host supplies word_at(index) and colour_at(pixel); each table is a macro over the baked bytes.
+// A plan in one pass, for every host that is not ours. It follows panel_model/pipeline/reference.py.
+//
+// GLSL 1.20 has no integer arithmetic to speak of, so whole numbers are held in floats, below 2^24 where
+// they are exact. The text is also GLSL 330, GLSL ES and, with three names defined, ReShade FX.
+// compositor/export/baked.py defines the capitals. The host supplies:
+//     vec3 colour_at(vec2 pixel)             the picture, from 0 to 1
+//     float entry(int table, float index)    a number of a table
+//     vec3 triple(int table, float index)    three bytes of a table
 
-const int ONE = 256;
-const int INPUT_TOP = (1 << INPUT_BITS) - 1;
-
-int byte_at(int index) {
-    return int((word_at(index >> 2) >> uint(8 * (index & 3))) & 255u);
+vec3 splat(float value) {
+    return vec3(value, value, value);
 }
 
-int short_at(int index) {
-    return int((word_at(index >> 1) >> uint(16 * (index & 1))) & 65535u);
+float largest(vec3 values) {
+    return max(values.r, max(values.g, values.b));
 }
 
-ivec3 input_at(ivec2 pixel) {
-    vec3 seen = clamp(colour_at(pixel), 0.0, 1.0);
+// Division rounded down. The half keeps a GPU's inexact quotient on the right side of a whole number.
+vec2 quotient(vec2 top, vec2 bottom) {
+    return floor((top + 0.5) / bottom);
+}
+
+vec3 rounded_mean(vec3 total, int count) {
+    return floor((total + float(count / 2) + 0.5) / float(count));
+}
+
+vec2 corner_of(vec2 pixel, vec2 block) {
+    return quotient(pixel, block) * block;
+}
+
+float index_in_tile(vec2 pixel, float frame, vec2 tile, int frames) {
+    vec2 cell = pixel - corner_of(pixel, tile);
+    float phase = frames > 1 ? frame - floor((frame + 0.5) / float(frames)) * float(frames) : 0.0;
+    return (phase * tile.y + cell.y) * tile.x + cell.x;
+}
+
+vec3 entries(int table, vec3 index) {
+    return vec3(entry(table, index.r), entry(table, index.g), entry(table, index.b));
+}
+
+vec3 per_channel(int table, int stride, vec3 index) {
+    return entries(table, vec3(0, stride, 2 * stride) + index);
+}
+
+vec3 input_at(vec2 pixel) {
+    vec3 colour = clamp(colour_at(pixel), 0.0, 1.0);
 #if INPUT_BITS == 8
-    return ivec3(seen * 255.0 + 0.5);
+    return floor(colour * 255.0 + 0.5);
 #else
-    return ivec3(seen * 65535.0 + 0.5) >> (16 - INPUT_BITS);
+    return floor(floor(colour * 65535.0 + 0.5) * (float(INPUT_LEVELS) / 65536.0));
 #endif
 }
 
-#define PER_CHANNEL(table, stride, i) ivec3(table(i.r), table(stride + i.g), table(2 * stride + i.b))
-
-// The four nodes of the tetrahedron round a position, and their weights.
-void tetrahedron(ivec3 position, int size, out ivec4 nodes, out ivec4 weights) {
-    ivec3 corner = min(position >> 8, size - 2);
-    ivec3 f = position - (corner << 8);
-    int most = max(f.r, max(f.g, f.b)), least = min(f.r, min(f.g, f.b));
-    ivec4 upper = ivec4(ONE, most, f.r + f.g + f.b - most - least, least);
-    weights = upper - ivec4(upper.yzw, 0);
-    for (int i = 0; i < 4; i++) {
-        ivec3 node = corner + ivec3(greaterThanEqual(f, ivec3(upper[i])));
-        nodes[i] = (node.r * size + node.g) * size + node.b;
-    }
+// Tetrahedral interpolation. `position` counts 256 to a node, and a node holds its value times `scale`.
+vec3 interpolated(int nodes, int size, int scale, vec3 position) {
+    vec3 corner = min(floor(position / 256.0), splat(float(size - 2)));
+    vec3 fraction = position - corner * 256.0;
+    float most = largest(fraction), least = -largest(-fraction);
+    float middle = fraction.r + fraction.g + fraction.b - most - least;
+    vec3 strides = vec3(3 * size * size, 3 * size, 3);
+    vec3 first = dot(corner, strides) + vec3(0.0, 1.0, 2.0);
+    vec3 total = entries(nodes, first) * (256.0 - most)
+        + entries(nodes, first + dot(step(splat(most), fraction), strides)) * (most - middle)
+        + entries(nodes, first + dot(step(splat(middle), fraction), strides)) * (middle - least)
+        + entries(nodes, first + dot(splat(1.0), strides)) * least;
+    return floor((total + float(128 * scale)) / float(256 * scale));
 }
 
-ivec3 table_level(ivec3 source) {
+vec3 table_level(vec3 source) {
 #if CUBE_SIZE > 0
-    ivec4 nodes, weights;
-    tetrahedron(PER_CHANNEL(CUBE_POSITION, (INPUT_TOP + 1), source), CUBE_SIZE, nodes, weights);
-    ivec3 level = ivec3(1 << (CUBE_SHIFT - 1));
-    for (int i = 0; i < 12; i++) level[i % 3] += weights[i / 3] * CUBE_NODES(3 * nodes[i / 3] + i % 3);
-    return level >> CUBE_SHIFT;
+    return interpolated(CUBE_NODES_AT, CUBE_SIZE, CUBE_SCALE, per_channel(CUBE_POSITION_AT, INPUT_LEVELS, source));
 #else
-    return source << LEVEL_SHIFT;
+    return source * float(LEVEL_SCALE);
 #endif
+}
+
+// For each channel, 1 where the guards let the block be split and 0 where they do not; and the block's mean.
+vec3 surveyed(vec2 corner, vec2 size, out vec3 mean) {
+    vec3 least = splat(65536.0), most = splat(0.0), total = splat(0.0), slant = splat(0.0);
+    for (int column = 0; column < BLOCK_ACROSS; column += 2) {
+        vec2 first = min(corner + vec2(column, 0), size - 1.0), last = min(first + 1.0, size - 1.0);
+        vec3 a = input_at(first), b = input_at(vec2(last.x, first.y));
+        vec3 c = input_at(vec2(first.x, last.y)), d = input_at(last);
+        least = min(least, min(min(a, b), min(c, d)));
+        most = max(most, max(max(a, b), max(c, d)));
+        total += a + b + c + d;
+        slant = max(slant, abs(a + d - b - c));
+    }
+    mean = rounded_mean(total, 2 * BLOCK_ACROSS);
+    bool is_text = total.r == total.g && total.b == total.g && most.g - least.g > float(TEXT_LIMIT);
+    bool is_detail = largest(most - least) > float(EDGE_LIMIT) || largest(slant) > float(DIAGONAL_LIMIT);
+    vec3 splits = splat(is_text || is_detail ? 0.0 : 1.0);
+#if GUARD_SATURATED
+    splits *= step(splat(1.0), least) * step(most, splat(float(INPUT_LEVELS - 2)));
+#endif
+    return splits;
 }
 
 #if AVERAGE_ACROSS > 0
-ivec3 averaged(ivec2 pixel, ivec2 size) {
-    const ivec2 group = ivec2(AVERAGE_ACROSS, AVERAGE_DOWN);
-    const int count = group.x * group.y;
-    ivec3 total = ivec3(0), least = ivec3(LEVELS), most = ivec3(0);
-    for (int i = 0; i < count; i++) {
-        ivec2 member = pixel / group * group + ivec2(i % group.x, i / group.x);
-        ivec3 level = table_level(input_at(min(member, size - 1)));
-        total += PER_CHANNEL(TO_LIGHT, LEVELS, level);
-        least = min(least, level);
-        most = max(most, level);
-    }
-    ivec3 light = (total + count / 2) / count;
-    return clamp(PER_CHANNEL(TO_LEVEL, 65536, light), least, most);
-}
-#endif
-
-#ifdef KEY_TONES
-// A thinned plan keeps some variants and levels. Between them it mixes light, which keeps the mean.
-float key_tone(int set, int way, int channel, int key) {
-    float root = float(KEY_TONES(((set * WAYS + way) * 3 + channel) * KEY_LEVELS + key)) / 65535.0;
-    return root * root;
-}
-
-int table_drive(int zone, int variant, int way, int channel, int level) {
-#ifdef UNSPLIT
-    if (variant == 0) return UNSPLIT(channel * LEVELS + level);
-#endif
-    int along = LEVEL_POSITION(channel * LEVELS + level), across = VARIANT_POSITION(variant);
-    int key = min(along >> 8, KEY_LEVELS - 2), first = across >> 8;
-    float weight = float(along - (key << 8)) / 256.0;
-    float tones[2];
-    for (int i = 0; i < 2; i++) {
-        int set = zone * KEY_VARIANTS + min(first + i, KEY_VARIANTS - 1);
-        tones[i] = mix(key_tone(set, way, channel, key), key_tone(set, way, channel, key + 1), weight);
-    }
-    float root = 256.0 * sqrt(mix(tones[0], tones[1], float(across & 255) / 256.0));
-    int node = min(int(root), 255), at = channel * 257 + node;
-    return int(mix(float(TO_DRIVE(at)), float(TO_DRIVE(at + 1)), root - float(node)) + 0.5);
-}
-#else
-int table_drive(int zone, int variant, int way, int channel, int level) {
-    return TABLES((((zone * VARIANTS + variant) * WAYS + way) * 3 + channel) * LEVELS + level);
-}
-#endif
-
-int blended(int first, int second, int weight) {
-    return (first * (ONE - weight) + second * weight + ONE / 2) >> 8;
-}
-
-int drive_at(ivec2 pixel, ivec2 size, int variant, int way, int channel, int level) {
-#if ZONES_ACROSS * ZONES_DOWN == 1
-    return table_drive(0, variant, way, channel, level);
-#else
-    const ivec2 last = ivec2(ZONES_ACROSS, ZONES_DOWN) - 1;
-    ivec2 place = (2 * pixel + 1) * last * (ONE / 2) / size;
-    int drives[4];
-    for (int i = 0; i < 4; i++) {
-        ivec2 zone = min((place >> 8) + ivec2(i & 1, i >> 1), last);
-        drives[i] = table_drive(zone.y * ZONES_ACROSS + zone.x, variant, way, channel, level);
-    }
-    place &= ONE - 1;
-    return blended(blended(drives[0], drives[1], place.x), blended(drives[2], drives[3], place.x), place.y);
-#endif
-}
-
-// `pixel` counts from the top left corner of a picture of `size`.
-vec3 halftoned(ivec2 pixel, ivec2 size) {
-    const ivec2 block = ivec2(BLOCK_ACROSS, BLOCK_DOWN);
-    const int count = block.x * block.y;
-    ivec2 corner = pixel / block * block;
-    ivec3 source = input_at(pixel);
-
-    ivec3 least = source, most = source, total = ivec3(0), slant = ivec3(0);
-    for (int column = 0; column < block.x; column += 2) {
-        ivec3 crossed = ivec3(0);
-        for (int i = 0; i < 4; i++) {
-            ivec3 member = input_at(min(corner + ivec2(column + (i & 1), i >> 1), size - 1));
-            least = min(least, member);
-            most = max(most, member);
-            total += member;
-            crossed += i == 0 || i == 3 ? member : -member;
+vec3 averaged(vec2 pixel, vec2 size) {
+    vec2 corner = corner_of(pixel, vec2(AVERAGE_ACROSS, AVERAGE_DOWN));
+    vec3 total = splat(0.0), least = splat(float(LEVELS)), most = splat(0.0);
+    for (int row = 0; row < AVERAGE_DOWN; row++) {
+        for (int column = 0; column < AVERAGE_ACROSS; column++) {
+            vec3 level = table_level(input_at(min(corner + vec2(column, row), size - 1.0)));
+            total += per_channel(TO_LIGHT_AT, LEVELS, level);
+            least = min(least, level);
+            most = max(most, level);
         }
-        slant = max(slant, abs(crossed));
     }
-    bool whole_block = any(greaterThan(most - least, ivec3(EDGE_LIMIT)))
-        || any(greaterThan(slant, ivec3(DIAGONAL_LIMIT)))
-        || (total == total.ggg && most.g - least.g > TEXT_LIMIT);
+    return clamp(per_channel(TO_LEVEL_AT, 65536, rounded_mean(total, AVERAGE_ACROSS * AVERAGE_DOWN)), least, most);
+}
+#endif
 
+vec3 variant_for(vec3 source, vec3 mean, vec2 corner, vec2 size) {
 #if MASK_ROWS > 0
-    ivec2 spot = corner * ivec2(MASK_COLUMNS, MASK_ROWS) / size;
-    ivec3 variant = ivec3(MASK(spot.y * MASK_COLUMNS + spot.x));
+    vec2 spot = corner * vec2(MASK_COLUMNS, MASK_ROWS);
+    vec2 cell = floor(spot / size + 0.5);
+    cell -= step(spot + 1.0, cell * size);  // These products are too large for `quotient`.
+    return splat(entry(MASK_AT, cell.y * float(MASK_COLUMNS) + cell.x));
 #elif SELECTOR_SIZE > 0
-    ivec3 mean = (total + count / 2) / count;
-    ivec3 judged = table_level((SELECTOR_MEAN_HALVES * mean + (2 - SELECTOR_MEAN_HALVES) * source + 1) >> 1);
-    ivec4 nodes, weights;
-    tetrahedron(PER_CHANNEL(SELECTOR_POSITION, LEVELS, judged), SELECTOR_SIZE, nodes, weights);
-    ivec3 variant = ivec3(1 << (SELECTOR_SHIFT - 1));
-    for (int i = 0; i < 12; i++) variant[i % 3] += weights[i / 3] * SELECTOR_NODES(3 * nodes[i / 3] + i % 3);
-    variant >>= SELECTOR_SHIFT;
+    vec3 judged = rounded_mean(float(SELECTOR_MEAN_HALVES) * mean + float(2 - SELECTOR_MEAN_HALVES) * source, 2);
+    vec3 position = per_channel(SELECTOR_POSITION_AT, LEVELS, table_level(judged));
+    return interpolated(SELECTOR_NODES_AT, SELECTOR_SIZE, SELECTOR_SCALE, position);
 #else
-    ivec3 variant = ivec3(VARIANTS - 1);
+    return splat(float(VARIANTS - 1));
+#endif
+}
+
+#ifndef KEY_TONES_AT
+vec3 drive_in_zone(float zone, vec3 variant, vec3 way, vec3 level) {
+    vec3 curve = (zone * float(VARIANTS) + variant) * float(WAYS) + way;
+    return per_channel(TABLES_AT, LEVELS, curve * float(3 * LEVELS) + level);
+}
 #endif
 
-    ivec3 own_level = table_level(source);
+vec3 blended(vec3 first, vec3 second, float weight) {
+    return floor((first * (256.0 - weight) + second * weight + 128.0) / 256.0);
+}
+
+vec3 drive_at(vec2 pixel, vec2 size, vec3 variant, vec3 way, vec3 level) {
+#if ZONES_ACROSS * ZONES_DOWN == 1
+    return drive_in_zone(0.0, variant, way, level);
+#else
+    vec2 last = vec2(ZONES_ACROSS - 1, ZONES_DOWN - 1);
+    vec2 along = (2.0 * pixel + 1.0) * last;
+    vec2 first = quotient(along, 2.0 * size), next = min(first + 1.0, last);
+    vec2 weight = quotient((along - first * 2.0 * size) * 128.0, size);
+    float upper = first.y * float(ZONES_ACROSS), lower = next.y * float(ZONES_ACROSS);
+    return blended(
+        blended(drive_in_zone(upper + first.x, variant, way, level),
+                drive_in_zone(upper + next.x, variant, way, level), weight.x),
+        blended(drive_in_zone(lower + first.x, variant, way, level),
+                drive_in_zone(lower + next.x, variant, way, level), weight.x),
+        weight.y);
+#endif
+}
+
+// `pixel` counts from the top left corner of a picture of `size`. `frame` counts within the plan's cycle.
+vec3 halftoned(vec2 pixel, vec2 size, float frame) {
+    vec2 corner = corner_of(pixel, vec2(BLOCK_ACROSS, BLOCK_DOWN));
+    vec3 source = input_at(pixel), mean = source, splits = splat(1.0), way = splat(0.0);
+#if READS_NEIGHBOURS
+    splits = surveyed(corner, size, mean);
+#endif
+    vec3 level = table_level(source);
 #if AVERAGE_ACROSS > 0
-    ivec3 split_level = averaged(pixel, size);
-#else
-    ivec3 split_level = own_level;
+    level += splits * (averaged(pixel, size) - level);
 #endif
-    int in_pattern = pixel.y % PATTERN_DOWN * PATTERN_ACROSS + pixel.x % PATTERN_ACROSS;
-    int in_threshold = pixel.y % THRESHOLD_DOWN * THRESHOLD_ACROSS + pixel.x % THRESHOLD_ACROSS;
+#if WAYS > 1
+    way = triple(PATTERN_AT, index_in_tile(pixel, frame, vec2(PATTERN_ACROSS, PATTERN_DOWN), PATTERN_FRAMES));
+#endif
+    vec3 drive = drive_at(pixel, size, splits * variant_for(source, mean, corner, size), way, level);
 
-    ivec3 code;
-    for (int c = 0; c < 3; c++) {
-        bool guarded = whole_block || (GUARD_SATURATED == 1 && (least[c] == 0 || most[c] == INPUT_TOP));
-        int drive = drive_at(
-            pixel, size, guarded ? 0 : variant[c], PATTERN(3 * in_pattern + c), c,
-            guarded ? own_level[c] : split_level[c]
-        );
-        code[c] = (drive + THRESHOLD(THRESHOLD_CHANNELS * in_threshold + c % THRESHOLD_CHANNELS)) >> FRACTION_BITS;
-    }
-#if OUTPUT_BITS > 8
-    return vec3(code) / float((1 << OUTPUT_BITS) - 1);
+#ifdef THRESHOLD_AT
+    float cell = index_in_tile(pixel, frame, vec2(THRESHOLD_ACROSS, THRESHOLD_DOWN), THRESHOLD_FRAMES);
+#if THRESHOLD_CHANNELS == 3
+    drive += triple(THRESHOLD_AT, cell);
 #else
-    return vec3(code << (8 - OUTPUT_BITS)) / 255.0;
+    drive += entry(THRESHOLD_AT, cell);
+#endif
+#endif
+    vec3 code = floor(drive / float(CODE_SCALE));
+#if OUTPUT_BITS > 8
+    return code / float(OUTPUT_LEVELS - 1);
+#else
+    return code * (float(256 / OUTPUT_LEVELS) / 255.0);
 #endif
 }
