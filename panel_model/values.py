@@ -103,7 +103,9 @@ def _seats(given: Any) -> tuple[tuple[float, ...], ...]:
 
 
 def _as_list(given: Any) -> list[Any]:
-    return [given] if isinstance(given, str) else list(given)
+    """One seat alone need not be put in a list."""
+    is_one = isinstance(given, str) or any(isinstance(part, int | float) for part in given)
+    return [given] if is_one else list(given)
 
 
 def _track(given: Any) -> str:

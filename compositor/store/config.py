@@ -1,6 +1,7 @@
 """The TOML config file: settings for all commands, settings for single monitors, and the overlay's keys."""
 
 import difflib
+import logging
 import os
 import re
 from collections.abc import Iterator, Mapping
@@ -21,7 +22,9 @@ DEFAULT_KEYS = {"toggle": "ctrl+alt+o", "wipe": "ctrl+alt+w", "quit": "ctrl+alt+
 
 _KINDS = {option.name: option.metadata["kind"] for option in fields(Settings)}
 _SECTIONS = ("version", "monitors", "keys")
-_FILE_SETTINGS = ("panel", "lut", "privacy")
+_OPTIONAL = {option.name for option in fields(Settings) if option.default is None}
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,8 @@ class Config:
     """For each monitor's name, the fields of `settings` that differ there."""
     keys: Mapping[str, str] = field(default_factory=DEFAULT_KEYS.copy)
     """The overlay's shortcut for each action."""
+    named: frozenset[str] = field(default=frozenset(), compare=False)
+    """The fields of `settings` that the file sets, even to their defaults."""
 
 
 def read_config(path: Path | None = None) -> Config:
@@ -39,38 +44,38 @@ def read_config(path: Path | None = None) -> Config:
         path = folders.config_file()
         if not os.path.lexists(path):
             return Config()
+    log.info("reading settings from %s", path)
     with blaming(path):
         return _Reader(toml_text(path), path.absolute().parent).config()
 
 
 def save_settings(settings: Settings, path: Path | None = None) -> Path:
     """Make these the file's top-level settings. Its comments, order, monitors and keys stay."""
-    import tomlkit
+    before = read_config(path).settings if path is None or path.exists() else Settings()
+    wanted = {name: _located(name, getattr(settings, name), Path.cwd()) for name in _KINDS}
+    return edit_config({None: {n: value for n, value in wanted.items() if value != getattr(before, n)}}, path)
 
+
+def edit_config(changes: Mapping[str | None, Mapping[str, Any]], path: Path | None = None) -> Path:
+    """Set some fields, or remove them with None, for each monitor; the monitor None is the top level.
+
+    For a monitor, False leaves unset what the top level sets. All else in the file stays.
+    """
     if path is None:
         path = folders.config_file()
         folders.create(path.parent)
-    # A file with a fault is refused here, not overwritten.
-    before = read_config(path).settings if path.exists() else Settings()
-    document = tomlkit.parse(toml_text(path) if path.exists() else "")
-    spelling = {_field_name(key): key for key in document}
-    added: dict[str, Any] = {} if "version" in spelling else {"version": VERSION}
-    for name in _KINDS:
-        value, key = getattr(settings, name), spelling.get(name, name.replace("_", "-"))
-        if name in _FILE_SETTINGS and value is not None:
-            value = _located(name, value, Path.cwd())
-        if value == getattr(before, name):
-            continue
-        if value is None:
-            del document[key]
-        else:
-            (document if key in document else added)[key] = list(value) if isinstance(value, tuple) else value
-    # Left to tomlkit, new settings would part the first section from the comment above it.
-    kept = tomlkit.dumps(document)
-    lines = re.findall(".*\n", kept if kept.endswith("\n") or not kept else kept + "\n")
-    lines.insert(line_of(kept, (spelling.get("version", "version"),)) or 0, tomlkit.dumps(added))
+    text = ""
+    if path.exists():
+        read_config(path)  # A file with a fault is refused here, not overwritten.
+        text = toml_text(path)
+    if "version" not in map(_field_name, parse_toml(text)):
+        text = _edited(text, {"version": VERSION}, None)
+    for monitor, values in changes.items():
+        text = _edited(text, values, monitor)
+    with blaming(f"cannot save {path}"):
+        _Reader(text, path.parent).config()
     try:
-        write_atomically(path, "".join(lines))
+        write_atomically(path, text)
     except UnicodeEncodeError:
         raise OffaxisError(
             f"cannot write {path}: a file's name is not valid Unicode; rename that file"
@@ -78,12 +83,52 @@ def save_settings(settings: Settings, path: Path | None = None) -> Path:
     return path
 
 
+def _edited(text: str, changes: Mapping[str, Any], monitor: str | None) -> str:
+    import tomlkit
+
+    document: Any = tomlkit.parse(text)
+    table = document
+    spelling = {_field_name(key): key for key in document}
+    anchor: tuple[str, ...] = (spelling.get("version", "version"),)
+    if monitor is not None and changes:
+        anchor = spelling.get("monitors", "monitors"), monitor
+        document.setdefault(anchor[0], tomlkit.table(is_super_table=True)).setdefault(monitor, {})
+        table = document[anchor[0]][monitor]  # What `setdefault` returns is a copy if a section is in parts.
+        spelling = {_field_name(key): key for key in table}
+    # Left to tomlkit, new settings would part the next section from the comment above it.
+    has_own_lines = monitor is None or _has_heading(tomlkit.dumps(document), anchor)
+    added: dict[str, Any] = {}
+    for name, value in changes.items():
+        key = spelling.get(name, name.replace("_", "-"))
+        if value is None:
+            table.pop(key, None)
+        else:
+            value = value and _located(name, value, Path.cwd())
+            (added if has_own_lines and key not in table else table)[key] = value
+    kept = tomlkit.dumps(document)
+    lines = re.findall(".*\n", kept if kept.endswith("\n") or not kept else kept + "\n")
+    lines.insert(line_of(kept, anchor) or 0, tomlkit.dumps(added))
+    return "".join(lines)
+
+
+def _has_heading(text: str, section: tuple[str, ...]) -> bool:
+    line = line_of(text, section)
+    return line is not None and text.split("\n")[line - 1].lstrip().startswith("[")
+
+
 def _field_name(key: str) -> str:
-    return key.strip().lower().replace("-", "_")
+    name = key.strip().lower().replace("-", "_")
+    return "seats" if name == "seat" else name
 
 
-def _located(name: str, value: str, folder: Path) -> str:
-    """A file's name made absolute, so that it means the same wherever a command runs."""
+def _located(name: str, value: Any, folder: Path) -> Any:
+    """A setting with any file's name made absolute, so that it means the same wherever a command runs."""
+    if name == "track":
+        source, _, video = value.partition(":")
+        is_file = source == "camera" and video and not video.isdecimal() and "://" not in video
+        return f"camera:{_located('lut', video, folder)}" if is_file else value
+    if name not in ("panel", "lut", "privacy") or value is None:
+        return value
     path = folder / os.path.expanduser(value)  # noqa: PTH111 - Path's own raises for an unknown user.
     if name == "panel":
         from compositor.store.panels import BUILT_IN, saved_profiles
@@ -116,7 +161,8 @@ class _Reader:
                 monitors[monitor] = self._settings(self._table(table, key, monitor), key, monitor)
         if key := sections.get("keys"):
             keys = self._keys(self._table(tables[key], key), key)
-        return Config(Settings(**self._settings(top)), monitors, keys)
+        named = self._settings(top)
+        return Config(Settings(**named), monitors, keys, frozenset(named))
 
     @contextmanager
     def _at(self, *keys: str) -> Iterator[None]:
@@ -145,10 +191,10 @@ class _Reader:
                     raise OffaxisError(f"{key} is set twice; keep one")
                 if name == "privacy" and isinstance(value, bool):
                     found[name] = BUILT_IN_PRIVACY if value else None
-                    continue
-                found[name] = _KINDS[name].read(key, value)
-                if name in _FILE_SETTINGS:
-                    found[name] = _located(name, found[name], self._folder)
+                elif section and value is False and name in _OPTIONAL:
+                    found[name] = None
+                else:
+                    found[name] = _located(name, _KINDS[name].read(key, value), self._folder)
         return found
 
     def _keys(self, table: dict[str, Any], section: str) -> dict[str, str]:

@@ -1,9 +1,12 @@
 """Makes plans for the commands: reads the files that settings name, and keeps the results on disk."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
+from inspect import signature
 from pathlib import Path
 
-from compositor.store import plan_cache
+from compositor.store.cache import cached
 from compositor.store.panels import panel_file
 from panel_model.methods import frc
 from panel_model.panel.model import Panel
@@ -11,30 +14,38 @@ from panel_model.pipeline.plan import Plan
 from panel_model.settings import BUILT_IN_PRIVACY, Settings
 
 
-def make_plan(panel: Panel, settings: Settings | None = None) -> Plan:
+def make_plan(
+    panel: Panel, settings: Settings | None = None, progress: Callable[[float], None] | None = None
+) -> Plan:
     """Compile a panel and settings into a plan, or fetch it from the cache.
 
-    `settings.panel` is not consulted: the panel given here is the one used.
+    `settings.panel` is not consulted: the panel given here is the one used. `progress` takes the share
+    done, and is called only while compiling.
     """
     settings = settings or Settings()
     image = None
+    warnings: tuple[str, ...] = ()
     if settings.privacy not in (None, BUILT_IN_PRIVACY):
         from compositor.media.image import read_image
 
-        image = read_image(Path(str(settings.privacy))).flattened()
+        picture = read_image(Path(str(settings.privacy)))
+        image, warnings = picture.flattened(), picture.warnings
     lut = None
     if settings.lut is not None:
         from panel_model.formats.luts import read_lut
 
         lut = read_lut(Path(settings.lut))
 
-    key = plan_cache.key(panel, settings, lut, image)
-    if (plan := plan_cache.load(key)) is None:
+    def compiled() -> Plan:
         from panel_model.pipeline.compiler import compile_plan
 
-        plan = compile_plan(panel, settings, lut, image)
-        plan_cache.store(key, plan)
-    return plan
+        memo = partial(cached, "fits", source="methods/fitting", progress=progress)
+        known = signature(compile_plan).parameters
+        extras = {name: each for name, each in {"progress": progress, "memo": memo}.items() if name in known}
+        return compile_plan(panel, settings, lut, image, **extras)
+
+    plan = cached("plans", (panel, settings, lut, image), compiled, progress=progress)
+    return replace(plan, warnings=(*warnings, *plan.warnings))
 
 
 def input_files(settings: Settings) -> list[Path]:

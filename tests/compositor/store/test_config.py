@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from compositor.cli.options import Options
 from compositor.store import folders
-from compositor.store.config import DEFAULT_KEYS, Config, read_config, save_settings
+from compositor.store.config import DEFAULT_KEYS, Config, edit_config, read_config, save_settings
 from panel_model.errors import OffaxisError
 from panel_model.settings import Settings
 from tests.support import ROOT
@@ -132,3 +132,62 @@ def test_the_manual_names_every_setting_and_its_example_loads(file):
     manual = (ROOT / "docs/settings.md").read_text("utf-8")
     assert [each.name for each in fields(Settings) if f"`{each.name.replace('_', '-')}`" not in manual] == []
     assert read_config(file(manual.split("```toml\n")[1].split("```")[0])).monitors
+
+
+def test_seats_tracking_gamut_and_rotation_read_back(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    wanted = Settings(seats=["0,0", "-45,10,2500"], camera="0,-120", gamut="p3", rotation=270)
+    for track in ("camera", "camera:1", "opentrack:4243", "off"):
+        assert read_config(save_settings(replace(wanted, track=track))).settings == replace(
+            wanted, track=track
+        )
+    assert read_config(save_settings(Settings(track="camera:a.mp4"))).settings == Settings(
+        track=f"camera:{tmp_path}/a.mp4"
+    )
+
+
+@pytest.mark.parametrize("line", ['seat = "30,5"', "seats = [30, 5]", "seats = [[30, 5]]", 'seat = ["30,5"]'])
+def test_one_seat_and_a_video_beside_the_config(file, tmp_path, line):
+    found = read_config(file(f'{line}\ntrack = "camera:clips/Me.mp4"\n')).settings
+    assert (found.seats, found.track) == (((30, 5),), f"camera:{tmp_path}/clips/Me.mp4")
+
+
+def test_saving_only_some_settings_keeps_the_others_and_spells_out_a_default(file):
+    path = file("white = 120\nsplit = 'linear'\n")
+    edit_config({None: {"panel": "va", "strength": 0.5, "split": None, "eye": None}}, path)
+    assert path.read_text() == 'version = 1\npanel = "va"\nstrength = 0.5\nwhite = 120\n'
+    assert read_config(path).named == {"panel", "strength", "white"}
+
+
+@pytest.mark.parametrize(
+    "stored",
+    [
+        STORED,
+        "white = 120",
+        'white = 120\nmonitors = { DP-1 = { guard = "edge" } }\n',
+        'white = 120\n[monitors]\nDP-1.guard = "edge"\n',
+        'white = 120\nmonitors.DP-1.guard = "edge"\n[keys]\n',
+        'white = 120\n[monitors.DP-1]\nguard = "edge"\n[keys]\n[monitors.eDP-1]\nbits = 6\n',
+    ],
+)
+@pytest.mark.parametrize("monitor", ["DP-1", '\\\\.\\DISPLAY "2"'])
+def test_saving_one_monitor_keeps_all_else(file, stored, monitor):
+    path = file(stored)
+    before = read_config(path)
+    edit_config({monitor: {"panel": "ips", "seats": ((40, 0),), "white": False}}, path)
+    section = {**before.monitors.get(monitor, {}), "panel": "ips", "seats": ((40, 0),), "white": None}
+    assert read_config(path) == replace(before, monitors={**before.monitors, monitor: section})
+
+
+def test_a_monitors_new_settings_leave_comments_in_place(file):
+    path = file(STORED.replace("[keys]", "# Mine\n[keys]"))
+    text = edit_config({"DP-1": {"rotation": 90}}, path).read_text()
+    assert text.endswith(
+        '"]\nrotation = 90\npanel = "va"\nguard = ["edge"]\n\n# Mine\n[keys]\ntoggle = "ctrl+alt+f9"\n'
+    )
+
+
+def test_a_value_that_would_not_read_back_is_not_saved(file):
+    with pytest.raises(OffaxisError, match=r"cannot save .*rotation cannot be 45"):
+        edit_config({"DP-1": {"rotation": 45}}, path := file(STORED))
+    assert path.read_text() == STORED

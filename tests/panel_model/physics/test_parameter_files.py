@@ -110,7 +110,7 @@ def test_a_bad_file_is_named_with_its_fault_and_leaves_nothing_cached(write, cac
     with pytest.raises(OffaxisError, match=said) as caught:
         load_physical(write(text))
     assert "mine.toml" in str(caught.value) and "\n" not in str(caught.value)
-    assert not cache.exists()
+    assert not list(cache.glob("*"))
 
 
 VALUES = st.recursive(
@@ -170,14 +170,6 @@ def test_a_damaged_entry_is_solved_again(cache, damage):
 def test_a_cache_that_cannot_be_written_only_costs_time(cache):
     cache.parents[1].write_text("in the way")
     assert load_physical("tn").white().sum() == pytest.approx(200)
-
-
-def test_the_cache_keeps_to_its_size(cache, monkeypatch):
-    monkeypatch.setattr(presets, "_MOST_CACHED", 2)
-    for name in ("tn", "va", "ips"):
-        load_physical(name)
-    assert len(list(cache.iterdir())) == 2
-    assert not solves("ips")
 
 
 def test_a_cached_preset_loads_without_the_solver_or_scipy():
