@@ -4,16 +4,21 @@ This module imports nothing heavy, since `--help` is built from it.
 """
 
 from dataclasses import dataclass, field, fields, replace
-from typing import Any, Literal, Self, get_args
+from typing import TYPE_CHECKING, Any, Literal, Self, get_args
 
 from panel_model import values
+from panel_model.registry import GUARDS, PATTERN_OPTIONS, SPLITS
 
-Split = Literal["off", "linear", "power", "adaptive", "ratio", "optimal"]
+if TYPE_CHECKING:
+    Split = str
+    Guard = str
+else:
+    Split = Literal[*SPLITS]
+    Guard = Literal[*GUARDS]
 PatternName = Literal[
     "checker", "2x4", "4x2", "double", "green-magenta", "red-cyan", "blue-yellow",
     "stagger-bright", "stagger-dark", "quad", "quad-double", "octo",
 ]  # fmt: skip
-Guard = Literal["saturated", "edge", "diagonal", "text"]
 Alternate = Literal["off", "every-frame", "every-two", "staggered", "slip", "rest"]
 Frc = Literal["off", "noise", "classic", "shift", "hi1", "hi2", "hi3", "hi4", "hi5"]
 FrcOrder = Literal["sequential", "alternate", "plus-first", "blocks"]
@@ -25,6 +30,9 @@ Match = Literal["nearest", "below", "above"]
 
 BUILT_IN_PRIVACY = "built-in"
 USUAL_REFRESH = 60.0
+USUAL_DISTANCE = 600.0
+OWN_TILE_WAYS = 16
+"""The most that a split with its own tile has."""
 
 
 def _option(default: Any, kind: values.Kind, meaning: str) -> Any:
@@ -46,7 +54,10 @@ class Settings:
         "va", values.text("PANEL"), "ideal, tn, va, va-split, ips, a saved profile's name, or a file."
     )
     split: Split | None = _option(
-        None, _one_of(Split), "How a tone is shared out. Unset: optimal, as strong as stays invisible."
+        None,
+        _one_of(Split),
+        f"How a tone is shared out: {'; '.join(f'{name} {each.summary}' for name, each in SPLITS.items())}. "
+        "Unset: the one that suits the other settings, as strong as stays invisible.",
     )
     power: float = _option(2.0, values.number(1, 10), "Exponent of the power split.")
     strength: float | None = _option(
@@ -59,11 +70,13 @@ class Settings:
         None, _one_of(PatternName), "Where the ways go. Unset: chosen from polarity and pixel density."
     )
     ways: int | None = _option(
-        None, values.whole((2, 4, 8)), "Ways in all; twice the pattern's own shares them with --alternate."
+        None,
+        values.whole((2, 4, 8, OWN_TILE_WAYS)),
+        "Ways in all; twice the pattern's own shares them with --alternate.",
     )
     average: bool = _option(False, values.SWITCH, "Split each block's mean, not each pixel's own level.")
-    guard: tuple[Guard, ...] = _option(
-        get_args(Guard), values.several(get_args(Guard)), "Which blocks stay unsplit."
+    guard: tuple[Guard, ...] | None = _option(
+        None, values.several(GUARDS), "Which blocks stay unsplit. Unset: as suits the split."
     )
     alternate: Alternate = _option("off", _one_of(Alternate), "Swap the ways from frame to frame.")
     response: bool = _option(True, values.SWITCH, "Correct alternating tables for the panel's response time.")
@@ -125,6 +138,8 @@ class Settings:
     )
 
     def __post_init__(self) -> None:
+        if isinstance(self.privacy, bool):
+            object.__setattr__(self, "privacy", BUILT_IN_PRIVACY if self.privacy else None)
         for option in fields(self):
             given = getattr(self, option.name)
             if given is not None or option.default is not None:
@@ -148,6 +163,24 @@ class Settings:
     def changed(self) -> dict[str, Any]:
         """The fields that differ from their defaults."""
         return {o.name: getattr(self, o.name) for o in fields(self) if getattr(self, o.name) != o.default}
+
+    def unused_by(self, split: str) -> list[str]:
+        """The fields that are set, but belong to other splits than this one."""
+        others = [option for name, each in SPLITS.items() if name != split for option in each.options]
+        unused = [name for name in self.changed() if name in others and name not in SPLITS[split].options]
+        if SPLITS[split].own_tile:
+            # No guard and the tile's own ways are what such a split has anyway.
+            asked = {name: self.changed().get(name) for name in PATTERN_OPTIONS}
+            unused += [name for name, value in asked.items() if value not in (None, (), OWN_TILE_WAYS)]
+        return unused
+
+    def untreated(self, *, calibrated: bool = False) -> Self:
+        """The same panel and picture with nothing done, or with nothing but calibration and dither."""
+        if calibrated:
+            still = replace(self, split="off", ways=None, alternate="off", average=False, privacy=None)
+            return replace(still, peak=1.0, eye=None, seats=(), track="off")
+        kept = {name: getattr(self, name) for name in ("panel", "rotation", "bits", "input_bits")}
+        return type(self)(split="off", frc="off", **kept)
 
 
 def flag(name: str) -> str:

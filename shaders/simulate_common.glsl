@@ -11,7 +11,7 @@ uniform sampler2D showings;  // Row 0: the cells of a frame and of its neighbour
 uniform ivec2 unsplit_cell;
 uniform float drive_to_level;
 
-uniform sampler3D panel;     // cd/m² by level, h and v.
+uniform sampler3D panel;     // cd/m2 by level, h and v.
 uniform sampler2D axes;      // By degrees from -90 to 90: where h and v lie in `panel`.
 uniform sampler2D lag;
 uniform vec3 white;

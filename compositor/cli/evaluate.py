@@ -31,7 +31,7 @@ def evaluate(
         check_plot_path(plot)
         refuse_overwriting(plot, [image, *input_files(settings)])
     picture = None if image is None else read_image(image)
-    panel = solved_panel(settings.panel)
+    panel = solved_panel(settings.panel).turned_to(settings.rotation)
     with progress("Scoring") as step:
         results, plans = report.evaluate(panel, settings, picture.flattened() if picture else None, step)
     for note in panel.notes:

@@ -46,7 +46,7 @@ def simulate(
     size = picture.shape[1], picture.shape[0]
     settings = options.settings().on_screen(size).for_samples(picture.itemsize)
     refuse_overwriting(out, [source, *input_files(settings)])
-    panel = messages.solved_panel(settings.panel)
+    panel = messages.solved_panel(settings.panel).turned_to(settings.rotation)
 
     settings = settings.with_hints(screen=panel.screen)
     if settings.eye and not settings.screen:
@@ -56,7 +56,7 @@ def simulate(
     angle = direction or settings.angle or panel.side
     viewpoint = Viewpoint.of(settings, angle, size) if perspective or settings.eye else Viewpoint(angle)
 
-    plan = make_plan(panel, simulation.untreated(settings) if untreated else settings)
+    plan = make_plan(panel, settings.untreated() if untreated else settings)
     for warning in image.warnings:
         messages.warn(warning)
     messages.explain(plan)

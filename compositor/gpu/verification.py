@@ -15,16 +15,15 @@ from panel_model.panel.model import Panel
 from panel_model.pipeline import reference
 from panel_model.pipeline.compiler import compile_plan
 from panel_model.pipeline.plan import Plan
+from panel_model.registry import GUARDS, SPLITS
 from panel_model.settings import (
     BUILT_IN_PRIVACY,
-    AdaptiveKey,
     Alternate,
     Frc,
     FrcOrder,
     Guard,
     PatternName,
     Settings,
-    Split,
 )
 
 
@@ -52,12 +51,9 @@ class Mismatch:
 
 def modes() -> Iterator[dict[str, Any]]:
     """Every value of every option that reaches the shader, alone and then in company."""
-    for split in get_args(Split):
-        yield {"split": split}
-    yield {"split": "off", "frc": "off"}
-    yield {"split": "optimal", "per_channel": True, "strength": 0.6, "peak": 0.9}
-    for key in get_args(AdaptiveKey)[1:]:
-        yield {"split": "adaptive", "key": key}
+    for split, entry in SPLITS.items():
+        for further in ({}, *entry.modes):
+            yield {"split": split, **further}
     for name in get_args(PatternName):
         yield {"split": "linear", "pattern": name, "guard": "none", "frc": "off"}
         yield {
@@ -79,13 +75,28 @@ def modes() -> Iterator[dict[str, Any]]:
         for input_bits in (8, 10, 12):
             yield {"split": "linear", "frc": "hi3", "bits": bits, "input_bits": input_bits}
     yield {"split": "linear", "alternate": "staggered", "frc": "classic", "target": "gsdf"}
-    yield {"split": "optimal", "pattern": "octo", "average": True, "input_bits": 12, "bits": 10}
+    yield {
+        "split": "optimal",
+        "pattern": "octo",
+        "average": True,
+        "input_bits": 12,
+        "bits": 10,
+        "guard": GUARDS,
+    }
+    for rotation in (90, 180, 270):
+        yield {"split": "linear", "rotation": rotation, "average": True, "frc": "hi1", "bits": 6}
     yield {"split": "adaptive", "key": "neighbourhood", "pattern": "octo", "guard": "none", "lut": "cube"}
     yield {"split": "ratio", "average": True, "lut": "cube", "input_bits": 10}
     yield {"split": "off", "lut": "cube"}
     yield {"split": "linear", "privacy": BUILT_IN_PRIVACY}
     yield {"split": "off", "eye": "100,50,400", "screen": "344x194", "frc": "off"}
-    yield {"split": "optimal", "eye": "0,0,500", "screen": "344x194", "alternate": "every-two"}
+    yield {
+        "split": "optimal",
+        "eye": "0,0,500",
+        "screen": "344x194",
+        "alternate": "every-two",
+        "guard": GUARDS,
+    }
 
 
 def mode_plan(panel: Panel, mode: dict[str, Any]) -> Plan:

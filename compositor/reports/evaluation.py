@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from compositor.reports.lineup import UNTREATED, lineup, untreated
+from compositor.reports.lineup import UNTREATED, lineup
 from compositor.store.plans import make_plan
 from panel_model.arrays import Ints
 from panel_model.panel.model import Panel
@@ -37,7 +37,7 @@ def evaluate(
     if picture is not None:
         settings, picture = settings.on_screen((picture.shape[1], picture.shape[0])), sample(picture)
     if settings.eye:
-        before, after = make_plan(panel, untreated(settings)), make_plan(panel, settings)
+        before, after = make_plan(panel, settings.untreated(calibrated=True)), make_plan(panel, settings)
         greys = [evenness(panel, before, after, level) for level in (32, 64, 128, 192, 224)]
         results = {"panel": panel.name, "eye": settings.eye, "evenness": greys}
         return results, {UNTREATED: before, "viewer mode": after}

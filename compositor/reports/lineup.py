@@ -1,36 +1,29 @@
 """The methods that are set side by side."""
 
 from dataclasses import replace
-from typing import Any
+from itertools import product
 
+from panel_model.registry import SPLITS
 from panel_model.settings import Settings
 
 UNTREATED = "untreated"
 
-_METHODS: dict[str, dict[str, Any]] = {
-    "IBM linear": {"split": "linear"},
-    "IBM power": {"split": "power"},
-    "Sharp adaptive": {"split": "adaptive"},
-    "Sharp ratio": {"split": "ratio"},
-    "Sharp optimal": {"split": "optimal", "per_channel": True},
-    "offaxis optimal": {"split": "optimal"},
-}
-_WITH_MORE_WAYS = ("IBM linear", "Sharp optimal", "offaxis optimal")
 
-
-def untreated(settings: Settings) -> Settings:
-    """Calibration stays, so that every row aims at the same colours."""
-    return replace(settings, split="off", alternate="off", average=False, privacy=None, peak=1.0, eye=None)
+def _rows(split: str, settings: Settings) -> list[tuple[str, Settings]]:
+    rows = SPLITS[split].rows or {split: {}}
+    return [(name, replace(settings, split=split, **further)) for name, further in rows.items()]
 
 
 def lineup(settings: Settings) -> list[tuple[str, Settings]]:
     """What the user fixed holds for every row; what they left open is varied."""
-    rows = [(UNTREATED, untreated(settings))]
+    rows = [(UNTREATED, settings.untreated(calibrated=True))]
     if settings.split is not None or settings.privacy:
         return [*rows, ("your settings", settings)]
-    rows += [(name, replace(settings, **method)) for name, method in _METHODS.items()]
+    splits = [split for split in SPLITS if split != "off"]
+    rows += [row for split in splits for row in _rows(split, settings)]
     if settings.pattern is None and settings.ways is None and settings.alternate == "off":
-        rows += [(n, replace(settings, ways=w, **_METHODS[n])) for w in (4, 8) for n in _WITH_MORE_WAYS]
+        for ways, split in product((4, 8), splits):
+            rows += _rows(split, replace(settings, ways=ways)) if SPLITS[split].more_ways else []
         ours = replace(settings, split="optimal")
         rows += [
             ("offaxis optimal", replace(ours, alternate="every-frame")),

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from panel_model.arrays import Floats
-from panel_model.methods import splits
+from panel_model.methods import mixing
 from panel_model.methods.alternation import Schedule, hold_seconds
 from panel_model.panel.channel import Channel
 from panel_model.panel.lag import reached
@@ -45,7 +45,7 @@ class Mixer:
         )
 
     def linear(self) -> Floats:
-        return splits.linear(self.tones, self.schedule.shares)
+        return mixing.linear(self.tones, self.schedule.shares)
 
     def seen(self, mix: Floats, angles: Sequence[Angle]) -> Floats:
         """(angles, ..., tones): a mix's mean light from each direction, as a share of white from there."""
@@ -61,7 +61,7 @@ class Mixer:
 
     def softened(self, mix: Floats) -> Floats:
         assert self.settings.strength is not None
-        return splits.softened(mix, self.tones, self.settings.strength)
+        return mixing.softened(mix, self.tones, self.settings.strength)
 
     def lagged_mean(self, mix: Floats) -> Floats:
         """(..., tones): the head-on tone that an alternating mix reaches."""
@@ -72,8 +72,8 @@ class Mixer:
         if not self.lags:
             return mixes
         asked = [inverse(mean, self.tones, self.tones) for mean in self.lagged_mean(mixes)]
-        return np.stack([splits.resampled(mix, self.tones, at) for mix, at in zip(mixes, asked, strict=True)])
+        return np.stack([mixing.resampled(mix, self.tones, at) for mix, at in zip(mixes, asked, strict=True)])
 
     def graded(self, widest: Floats, count: int) -> Floats:
         """(count, ways, tones) from unsplit to `widest`."""
-        return self.corrected(splits.narrowed(widest, self.tones, splits.amounts(count)[:, None, None]))
+        return self.corrected(mixing.narrowed(widest, self.tones, mixing.amounts(count)[:, None, None]))

@@ -1,6 +1,7 @@
 """A panel as the rest of the code sees it: light for each level, channel and direction."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -73,6 +74,8 @@ class Panel:
     screen: tuple[float, float] | None = None
     """Millimetres across and down, where known. With `ppi`, a hint for settings that leave them unset."""
     ppi: float | None = None
+    rotation: int = 0
+    """Degrees clockwise by which it stands turned. Directions and `screen` are the viewer's."""
 
     @property
     def has_side_view(self) -> bool:
@@ -86,6 +89,10 @@ class Panel:
         if len(self.h) == 1 and len(self.v) > 1:
             return (0.0, min(30.0, float(np.abs(self.v).max())))
         return (50.0, 0.0)
+
+    def turned_to(self, rotation: int) -> "Panel":
+        """The panel as it looks when it stands turned clockwise: at 90°, its top faces the viewer's right."""
+        return self if rotation == self.rotation else _turned(self, rotation)
 
     def samples(self, h: ArrayLike, v: ArrayLike) -> Floats:
         """(..., L, 3): the stored levels' light from each of the given directions."""
@@ -117,6 +124,29 @@ class Panel:
         """(3, 3) matrix from the three channels' luminances to CIE XYZ."""
         x, y = self.primaries.T
         return np.stack([x / y, np.ones(3), (1 - x - y) / y])
+
+
+@lru_cache(maxsize=4)
+def _turned(panel: Panel, rotation: int) -> Panel:
+    turns = (rotation - panel.rotation) // 90 % 4
+    # The axes turn too, so directions along them keep their own samples.
+    h, v, (side_h, side_v) = panel.h, panel.v, panel.side
+    for _ in range(turns):
+        h, v, side_h, side_v = v, 0.0 - h[::-1], side_v, 0.0 - side_h
+    across, above = np.meshgrid(np.radians(h), np.radians(v))
+    right, up, out = np.sin(across) * np.cos(above), np.sin(above), np.cos(across) * np.cos(above)
+    for _ in range(turns):
+        right, up = -up, right
+    return replace(
+        panel,
+        light=panel.samples(np.degrees(np.arctan2(right, out)), np.degrees(np.arcsin(up))),
+        h=h,
+        v=v,
+        # A direction that was chosen for want of any other measurement turns with the panel.
+        usual_angle=(side_h, side_v) if (len(h) == 1) != (len(v) == 1) else panel.usual_angle,
+        screen=panel.screen[::-1] if panel.screen and turns % 2 else panel.screen,
+        rotation=rotation,
+    )
 
 
 def ideal_panel() -> Panel:

@@ -3,48 +3,50 @@
 from panel_model.errors import OffaxisError
 from panel_model.methods import frc, polarity
 from panel_model.methods.alternation import Schedule, dc_imbalance
-from panel_model.methods.families import chooses_by_colour
-from panel_model.methods.patterns import Pattern
+from panel_model.methods.patterns import pattern
 from panel_model.panel.model import Panel
-from panel_model.settings import Settings, flag
+from panel_model.registry import SPLITS
+from panel_model.settings import OWN_TILE_WAYS, Settings, flag
 from panel_model.vision.geometry import HEAD_ON
 
-_SPLIT_THAT_READS = {"power": "power", "key": "adaptive", "per_channel": "optimal"}
 
-
-def refuse_nonsense(settings: Settings, pattern: Pattern) -> None:
+def refuse_nonsense(settings: Settings) -> None:
+    """For what the user gave, and again once the open choices are made."""
+    own_tile = settings.split is not None and SPLITS[settings.split].own_tile
+    if settings.ways == OWN_TILE_WAYS and not own_tile:
+        raise OffaxisError(f"no --pattern has {OWN_TILE_WAYS} ways; give --ways 2, 4 or 8")
     if settings.eye and not settings.screen:
         raise OffaxisError("--eye needs the screen's size; add --screen WxH in millimetres")
     if settings.privacy and settings.eye:
         raise OffaxisError("--privacy and --eye both choose tables by place on the screen; drop one")
-    if settings.split == "off":
-        if settings.privacy:
-            raise OffaxisError(
-                "--privacy hides its image in the split, so --split off leaves nothing; drop one"
-            )
+    if settings.split == "off" and settings.privacy:
+        raise OffaxisError("--privacy hides its image in the split, so --split off leaves nothing; drop one")
+    if settings.split == "off" or own_tile or settings.pattern is None:
         return
-    if pattern.group is None and settings.alternate != "off":
+    layout = pattern(settings.pattern)
+    if layout.group is None and settings.alternate != "off":
         raise OffaxisError(
-            f"--pattern {pattern.name} has unequal shares, so --alternate would change the luminance; "
+            f"--pattern {layout.name} has unequal shares, so --alternate would change the luminance; "
             "pick an equal pattern, such as double"
         )
-    if pattern.group is None and settings.average:
+    if layout.group is None and settings.average:
         raise OffaxisError(
-            f"--pattern {pattern.name} has no pairs for --average; pick another, such as double"
+            f"--pattern {layout.name} has no pairs for --average; pick another, such as double"
         )
-    if settings.ways not in (None, pattern.ways) and (
-        settings.ways != 2 * pattern.ways or settings.alternate == "off"
+    if settings.ways not in (None, layout.ways) and (
+        settings.ways != 2 * layout.ways or settings.alternate == "off"
     ):
         raise OffaxisError(
-            f"--pattern {pattern.name} has {pattern.ways} ways, or twice that with --alternate, "
+            f"--pattern {layout.name} has {layout.ways} ways, or twice that with --alternate, "
             f"so --ways {settings.ways} is out of reach; change the pattern or drop --ways"
         )
 
 
 def _split_warnings(panel: Panel, settings: Settings, schedule: Schedule) -> list[str]:
-    assert settings.pattern is not None
+    assert settings.split is not None
     found = []
-    if unbalanced := polarity.flickers_under(settings.pattern, settings.inversion, settings.subpixels):
+    name = None if SPLITS[settings.split].own_tile else settings.pattern
+    if name and (unbalanced := polarity.flickers_under(name, settings.inversion, settings.subpixels)):
         found.append(
             f"the {settings.pattern} pattern flickers on a panel with {' or '.join(unbalanced)} inversion"
             + ("" if settings.inversion == "frame" else "; leave --pattern unset for a balanced one")
@@ -58,23 +60,14 @@ def _split_warnings(panel: Panel, settings: Settings, schedule: Schedule) -> lis
         found.append(
             f"panel {panel.name} has no response times, so alternating tones may be off; `measure` adds them"
         )
-    found += [
-        f"{flag(name)} does nothing with --split {settings.split}; it is for --split {split}"
-        for name, split in _SPLIT_THAT_READS.items()
-        if name in settings.changed() and settings.split != split
-    ]
-    if settings.split in ("optimal", "ratio") and not panel.has_side_view:
+    for option in settings.unused_by(settings.split):
+        readers = " or ".join(split for split, each in SPLITS.items() if option in each.options)
+        owner = f"--split {readers}" if readers else "the splits that take a --pattern"
+        found.append(f"{flag(option)} does nothing with --split {settings.split}; it is for {owner}")
+    if SPLITS[settings.split].needs_side_view and not panel.has_side_view:
         found.append(
             f"panel {panel.name} looks the same from all sides, so the {settings.split} split "
             "leaves it alone; use --split linear, or a panel with side measurements"
-        )
-    if (
-        settings.split in ("adaptive", "ratio")
-        and chooses_by_colour(settings)
-        and (settings.eye or settings.privacy)
-    ):
-        found.append(
-            f"place picks the table here, so the {settings.split} split treats every colour as it does grey"
         )
     return found
 

@@ -1,81 +1,140 @@
 """Panel and settings in, Plan out."""
 
-from typing import Literal
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from panel_model.arrays import Floats, Ints
-from panel_model.calibration.targets import target_warnings
+from panel_model.calibration.targets import ambient_light, target_warnings
 from panel_model.lut import Lut
-from panel_model.methods import frc, privacy
-from panel_model.methods.alternation import Schedule, schedule
-from panel_model.methods.families import family
-from panel_model.methods.mixer import Mixer
+from panel_model.methods import frc, privacy, splits
+from panel_model.methods.alternation import Schedule
+from panel_model.methods.design import Design, Job
 from panel_model.methods.patterns import pattern
+from panel_model.methods.splits import off
 from panel_model.panel.channel import channels_of
 from panel_model.panel.model import Panel
 from panel_model.pipeline import advice, defaults, tone
 from panel_model.pipeline.plan import WEIGHT_BITS, Averaging, Lattice, Plan
 from panel_model.pipeline.tables import channel_tables
-from panel_model.settings import Settings
+from panel_model.registry import SPLITS
+from panel_model.settings import OWN_TILE_WAYS, USUAL_DISTANCE, USUAL_REFRESH, Settings
 
 
 def compile_plan(
-    panel: Panel, settings: Settings, lut: Lut | None = None, privacy_image: Ints | None = None
+    panel: Panel,
+    settings: Settings,
+    lut: Lut | None = None,
+    privacy_image: Ints | None = None,
+    progress: Callable[[float], None] | None = None,
 ) -> Plan:
-    """`lut` and `privacy_image` are the files that the settings name, already read."""
-    settings, notes = defaults.resolved(panel, settings.with_hints(screen=panel.screen, ppi=panel.ppi))
-    assert settings.input_bits is not None and settings.pattern is not None
-    layout = pattern(settings.pattern, settings.subpixels)
-    advice.refuse_nonsense(settings, layout)
-    is_split = settings.split != "off"
-    timing = (
-        schedule(layout, settings) if is_split else Schedule(np.zeros((1, 1, 1, 3), np.uint8), np.ones(1))
+    """`lut` and `privacy_image` are the files that the settings name, already read.
+
+    A slow split calls `progress` with the share done.
+    """
+    panel = panel.turned_to(settings.rotation)
+    settings = settings.with_hints(screen=panel.screen, ppi=panel.ppi)
+    advice.refuse_nonsense(settings)
+    asked, notes = defaults.resolved(panel, settings)
+    advice.refuse_nonsense(asked)
+    complete = _completed(panel, asked)
+    settings = tone.without_idle_calibration(panel, complete)
+    lut = None if lut is None or tone.is_identity(lut) else lut
+
+    job = _job(panel, settings, lut, progress)
+    design = splits.design(job)
+    warnings = (*target_warnings(panel, asked), *advice.warnings(panel, asked, design.schedule))
+    if design.is_idle:
+        job = _job(panel, replace(settings, split="off", average=False, privacy=None), lut, None)
+        design = replace(off.design(job), chosen=design.chosen, notes=design.notes, warnings=design.warnings)
+    return replace(
+        _turned(_assembled(job, design, lut, privacy_image), settings.rotation),
+        settings=replace(complete, **design.chosen),
+        notes=(*panel.notes, *notes, *design.notes),
+        warnings=(*warnings, *design.warnings),
     )
 
-    has_cube = lut is not None and lut.cube is not None
-    averages = is_split and settings.average
-    level_shift = 2 if (has_cube or averages) and settings.input_bits == 8 else 0
-    levels = _as_greys(tone.even_levels(settings.input_bits, level_shift, settings.bits))
-    if lut is not None and not has_cube:
-        levels = np.clip(lut.shape(levels), 0, 1)
 
+def _completed(panel: Panel, settings: Settings) -> Settings:
+    """Fill in what follows from the panel, the split and the pattern."""
+    assert settings.split is not None
+    split = SPLITS[settings.split]
+    if split.own_tile:
+        settings = replace(settings, pattern=None, ways=None, average=False, guard=(), alternate="off")
+    return settings.with_hints(
+        ways=pattern(settings.pattern).ways if settings.pattern else OWN_TILE_WAYS if split.own_tile else 2,
+        guard=split.guards,
+        angle=panel.side,
+        refresh=USUAL_REFRESH,
+        ambient=ambient_light(panel, settings),
+        distance=min(float(np.linalg.norm(settings.eye)), 20000) if settings.eye else USUAL_DISTANCE,
+    )
+
+
+def _level_shift(settings: Settings, lut: Lut | None) -> int:
+    has_fractions = (lut is not None and lut.cube is not None) or (
+        settings.average and settings.split != "off"
+    )
+    return 2 if has_fractions and settings.input_bits == 8 else 0
+
+
+def _job(panel: Panel, settings: Settings, lut: Lut | None, progress: Callable[[float], None] | None) -> Job:
+    assert settings.input_bits is not None
+    levels = _as_greys(tone.even_levels(settings.input_bits, _level_shift(settings, lut), settings.bits))
+    if lut is not None and lut.cube is None:
+        levels = np.clip(lut.shape(levels), 0, 1)
     channels = channels_of(panel, settings.bits)
     calibrated = tone.calibrated(channels, settings, levels)
     driven = tone.driven(channels, settings, calibrated)
-    tones = np.stack([channel.tone(level) for channel, level in zip(channels, driven, strict=True)])
+    return Job(panel, settings, channels, calibrated, driven, progress or (lambda _: None))
 
-    mixers = [Mixer.of(channel, timing, settings) for channel in channels]
-    offered = family(mixers, tones)
-    zones = ((9, 33) if len(levels) <= 1024 else (5, 17)) if settings.eye else (1, 1)
+
+def _assembled(job: Job, design: Design, lut: Lut | None, privacy_image: Ints | None) -> Plan:
+    """The plan in the panel's own frame."""
+    settings = job.settings if design.dithered else replace(job.settings, frc="off")
+    assert settings.input_bits is not None
+    is_split, table_levels = settings.split != "off", job.driven.shape[1]
+    layout = pattern(settings.pattern) if settings.pattern else None
+    group = layout.group if layout and is_split and settings.average else None
+    zones = ((9, 33) if table_levels <= 1024 else (5, 17)) if settings.eye else (1, 1)
     fraction_bits = min(8, 16 - settings.bits)
     tables = [
-        channel_tables(mixer, mixes, level, zones, fraction_bits)
-        for mixer, mixes, level in zip(mixers, offered.mixes, driven, strict=True)
+        channel_tables(replace(mixer, settings=settings), mixes, level, zones, fraction_bits)
+        for mixer, mixes, level in zip(design.mixers, design.mixes, job.driven, strict=True)
     ]
-
+    way_cycle = _way_cycle(design.schedule, settings)
     return Plan(
         settings=settings,
         tables=np.stack(tables, axis=2),
-        pattern=timing.frames,
-        threshold=frc.thresholds(
-            settings.frc, settings.frc_order, fraction_bits, _way_cycle(timing, settings)
-        ),
+        pattern=design.schedule.frames,
+        threshold=frc.thresholds(settings.frc, settings.frc_order, fraction_bits, way_cycle),
         fraction_bits=fraction_bits,
-        intended=np.stack([c.light(c.tone(level)) for c, level in zip(channels, calibrated, strict=True)]),
+        intended=np.stack([c.light(c.tone(job.calibrated[c.index])) for c in job.channels]),
         input_bits=settings.input_bits,
-        level_shift=level_shift,
-        block=layout.block,
-        guards=settings.guard if is_split else (),
-        cube=_cube(lut, settings.input_bits, len(levels)) if lut is not None and has_cube else None,
-        averaging=_averaging(layout.group, tones) if averages and layout.group else None,
-        selector=None if offered.choice is None else _selector(offered.choice, len(levels)),
-        selector_input=_selector_input(settings),
+        level_shift=_level_shift(settings, lut),
+        block=layout.block if layout else (2, 2),
+        guards=settings.guard if is_split and settings.guard else (),
+        cube=None if lut is None or lut.cube is None else _cube(lut, settings.input_bits, table_levels),
+        averaging=_averaging(group, job.tones) if group else None,
+        selector=None if design.choice is None else _selector(design.choice, table_levels),
+        selector_input=design.choice_input,
         mask=privacy.mask(privacy_image) if settings.privacy else None,
         zones=zones,
-        notes=(*panel.notes, *notes),
-        warnings=(*target_warnings(panel, settings), *advice.warnings(panel, settings, timing)),
     )
+
+
+def _turned(plan: Plan, rotation: int) -> Plan:
+    """Polarity and subpixel stripes turn with the panel, so what was laid out against them does too."""
+    turns = rotation // 90
+    pattern, threshold = (
+        np.ascontiguousarray(np.rot90(tile, -turns, axes=(1, 2))) for tile in (plan.pattern, plan.threshold)
+    )
+    plan = replace(plan, pattern=pattern, threshold=threshold)
+    if turns % 2 == 0:
+        return plan
+    averaging = plan.averaging and replace(plan.averaging, block=plan.averaging.block[::-1])
+    return replace(plan, block=plan.block[::-1], averaging=averaging)
 
 
 def _as_greys(levels: Floats) -> Floats:
@@ -109,13 +168,6 @@ def _selector(choice: Floats, table_levels: int) -> Lattice:
     return _lattice(
         np.tile(np.floor(np.arange(table_levels) * stride), (3, 1)), np.moveaxis(choice, 0, -1), 2
     )
-
-
-def _selector_input(settings: Settings) -> Literal["pixel", "block", "both"]:
-    # A block's ways mix into one colour, so ours choose once per block; the patent's keys are per pixel.
-    if settings.split == "adaptive" and not settings.average:
-        return "both" if settings.key == "neighbourhood" else "pixel"
-    return "block"
 
 
 def _averaging(group: tuple[int, int], tones: Floats) -> Averaging:

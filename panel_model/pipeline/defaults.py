@@ -5,7 +5,7 @@ from typing import get_args
 
 import numpy as np
 
-from panel_model.methods import polarity, splits
+from panel_model.methods import mixing, polarity
 from panel_model.methods.patterns import pattern
 from panel_model.panel.channel import channels_of
 from panel_model.panel.model import Panel
@@ -35,7 +35,7 @@ def _visibility(panel: Panel, settings: Settings, name: str, per_degree: float) 
 def _side_error(panel: Panel, settings: Settings, name: str, strength: float) -> float:
     """A quick stand-in for the full score: mean lightness error of green from the side."""
     green, shares = channels_of(panel, 8)[1], pattern(name).shares
-    mix = splits.softened(splits.linear(green.tones, shares), green.tones, strength)
+    mix = mixing.softened(mixing.linear(green.tones, shares), green.tones, strength)
     seen = shares @ green.seen(mix, settings.angle or panel.side)
     return float(np.abs(lightness(seen) - lightness(green.light(green.tones) / green.white)).mean())
 

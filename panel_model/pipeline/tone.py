@@ -1,16 +1,46 @@
 """From a picture's level to the panel level that shows it unsplit: LUT, target, peak and FRC's widening."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from panel_model.arrays import Floats
-from panel_model.calibration.targets import target_light
+from panel_model.calibration.targets import brightest_white, target_light
+from panel_model.lut import Lut
 from panel_model.methods import frc
-from panel_model.panel.channel import Channel
+from panel_model.panel.channel import Channel, channels_of
+from panel_model.panel.model import Panel
 from panel_model.settings import Settings
+
+_SAME_LIGHT = 0.003
+"""The share by which a white may differ from the panel's own and still mean it: a figure of three digits."""
+_SAME_LEVEL = 0.0006
+"""A curve this near the identity means it: three decimals in a file, or a seventh of an 8-bit code."""
 
 
 def is_native(settings: Settings) -> bool:
     return settings.target == "native" and settings.white is None and settings.temperature is None
+
+
+def without_idle_calibration(panel: Panel, settings: Settings) -> Settings:
+    """Unset a white, temperature or target that the panel has anyway, or dither would show its last digit."""
+    if is_native(settings):
+        return settings
+    if np.allclose(brightest_white(panel, settings.temperature), panel.white(), _SAME_LIGHT, 0):
+        settings = replace(settings, temperature=None)
+    if (settings.white or 0) >= brightest_white(panel, settings.temperature).sum() * (1 - _SAME_LIGHT):
+        settings = replace(settings, white=None)
+    greys = np.linspace(np.zeros(3), np.ones(3), 256)
+    native, channels = replace(settings, target="native"), channels_of(panel, 8)
+    moved = calibrated(channels, settings, greys) - calibrated(channels, native, greys)
+    return native if np.abs(moved).max() <= _SAME_LEVEL else settings
+
+
+def is_identity(lut: Lut) -> bool:
+    axis = np.linspace(0, 1, 2 if lut.cube is None else len(lut.cube))
+    nodes = np.stack(np.meshgrid(axis, axis, axis, indexing="ij"), axis=-1).reshape(-1, 3)
+    colours = np.vstack([np.linspace(np.zeros(3), np.ones(3), 4096), nodes])
+    return bool(np.abs(np.clip(lut.apply(colours), 0, 1) - colours).max() <= _SAME_LEVEL)
 
 
 def even_levels(input_bits: int, level_shift: int, bits: int) -> Floats:

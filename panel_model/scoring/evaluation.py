@@ -7,7 +7,6 @@ import numpy as np
 from panel_model.arrays import Floats, Ints
 from panel_model.methods import polarity
 from panel_model.methods.alternation import dc_imbalance, held_frames, hold_seconds
-from panel_model.methods.patterns import pattern
 from panel_model.panel.lag import lagged
 from panel_model.panel.model import Panel
 from panel_model.pipeline import reference
@@ -72,6 +71,7 @@ def _pixel_light(panel: Panel, plan: Plan, colours: Ints) -> Floats:
 
 def image_error(panel: Panel, plan: Plan, picture: Ints, angle: Angle) -> float:
     """Through the reference, guards and all: the light of each tile of ways against what was meant."""
+    panel = panel.turned_to(plan.settings.rotation)
     across, down = np.lcm(plan.tile, plan.block)
     picture = np.pad(picture, ((0, -len(picture) % down), (0, -picture.shape[1] % across), (0, 0)), "edge")
 
@@ -101,21 +101,23 @@ def _polarity_imbalance(plan: Plan) -> float:
     if not plan.is_split:
         return 0.0
     inversions = (plan.settings.inversion,) if plan.settings.inversion else polarity.COMMON_INVERSIONS
-    return max(float(polarity.tile_imbalance(plan.pattern[0], inversion).max()) for inversion in inversions)
+    on_panel = np.rot90(plan.pattern[0], plan.settings.rotation // 90)
+    return max(float(polarity.tile_imbalance(on_panel, inversion).max()) for inversion in inversions)
 
 
 def score(panel: Panel, plan: Plan, picture: Ints | None = None) -> Score:
     settings = plan.settings
-    assert settings.pattern is not None
+    panel = panel.turned_to(settings.rotation)
     angles = cone(settings.angle or panel.side, settings.cone)
-    layout = pattern(settings.pattern)
-    ways = (settings.ways or layout.ways) if plan.is_split else 1
+    # A resting frame's way is not one of the mix.
+    counts = np.bincount(plan.pattern.ravel())[: settings.ways]
+    ways, has_bound = len(counts), np.ptp(counts) == 0 and len(counts).bit_count() == 1
 
     def side_error(colours: Ints) -> float:
         return float(np.mean([metrics.colour_error(panel, plan, colours, angle) for angle in angles]))
 
     checker = metrics.intended_light(plan, COLOUR_CHECKER)
-    bounds = [least_error(panel, checker, ways, angle, settings.peak) for angle in angles]
+    bounds = [least_error(panel, checker, ways, angle, settings.peak) for angle in angles if has_bound]
     black = panel.curve()[0]
     meant = black + (metrics.intended_light(plan, GREYS) - black) * settings.peak
     miss = (metrics.mean_light(panel, plan, GREYS, HEAD_ON) - meant).sum(axis=1) / panel.white().sum()
@@ -124,7 +126,7 @@ def score(panel: Panel, plan: Plan, picture: Ints | None = None) -> Score:
     return Score(
         ways=ways,
         side_error=side_error(COLOUR_CHECKER),
-        bound=float(np.mean(bounds)) if layout.group or ways == 1 else None,
+        bound=float(np.mean(bounds)) if bounds else None,
         random_error=side_error(RANDOM_COLOURS),
         image_error=None
         if picture is None

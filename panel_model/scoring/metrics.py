@@ -48,6 +48,7 @@ def _transitions(plan: Plan) -> dict[tuple[int, int], float]:
 
 def mean_light(panel: Panel, plan: Plan, colours: Ints, angle: Angle) -> Floats:
     """(N, 3) cd/m² over the pattern's tile and cycle, with the crystal's lag if the ways alternate."""
+    panel = panel.turned_to(plan.settings.rotation)
     levels, hold = way_levels(plan, colours), hold_seconds(plan.settings)
     light = np.zeros(colours.shape)
     transitions = _transitions(plan)
@@ -70,6 +71,7 @@ def lab_of(panel: Panel, shares_of_white: Floats) -> Floats:
 
 def seen_lab(panel: Panel, plan: Plan, colours: Ints, angle: Angle) -> Floats:
     """CIELAB against the untreated white from the same direction, times `peak`."""
+    panel = panel.turned_to(plan.settings.rotation)
     white = np.maximum(panel.white(angle), 1e-9) * plan.settings.peak
     return lab_of(panel, mean_light(panel, plan, colours, angle) / white)
 

@@ -46,7 +46,7 @@ class Simulation:
     """A plan on a panel, prepared for looking at."""
 
     def __init__(self, panel: Panel, plan: Plan) -> None:
-        self.panel, self.plan = panel, plan
+        self.panel, self.plan = panel.turned_to(plan.settings.rotation), plan
         lags = plan.settings.alternate != "off" and panel.response is not None
         hold = hold_seconds(plan.settings) if lags else 0
         self.lag = _lag_table(panel, hold) if lags else None
@@ -137,11 +137,7 @@ class Simulation:
         return seen
 
 
-def untreated(settings: Settings) -> Settings:
-    """The same panel and picture with nothing done: levels are only rounded to the panel's depth."""
-    return Settings(
-        panel=settings.panel, split="off", frc="off", bits=settings.bits, input_bits=settings.input_bits
-    )
+untreated = Settings.untreated
 
 
 def camera_for(picture: Ints, viewpoint: Viewpoint) -> Camera:

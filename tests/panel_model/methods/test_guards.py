@@ -82,7 +82,7 @@ def test_no_block_of_real_type_takes_on_colour():
             )
             top += size + 3
     picture, panel = np.array(page.convert("RGB")), load_panel("va")
-    plan = plan_for(panel)
+    plan = plan_for(panel, split="linear")
     drive = reference.render(plan, picture)
     assert (drive != picture).any(axis=-1).sum() < 0.002 * (picture[..., 0] < 255).sum()
     blocks = (light_of(panel, plan, drive) / panel.white()).reshape(240, 2, 400, 2, 3).mean(axis=(1, 3))

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 
 from compositor.store.panels import load_panel
 from panel_model.lut import Lut
-from panel_model.methods import adaptive, splits
+from panel_model.methods import mixing
+from panel_model.methods.splits import adaptive, power
 from panel_model.panel.channel import channels_of
 from panel_model.panel.model import ideal_panel
 from panel_model.pipeline import reference
@@ -35,11 +36,11 @@ SPLITS = get_args(Split)[1:]
     ],
 )
 def test_power_split_gives_ibms_error_table(exponent, first, mean, worst, at):
-    lost = IDEAL.tones - HALVES @ splits.power(IDEAL, IDEAL.tones, HALVES, exponent, repair=False)
+    lost = IDEAL.tones - HALVES @ power.power(IDEAL, IDEAL.tones, HALVES, exponent, repair=False)
     hit = np.flatnonzero(lost > 1e-9)
     assert (hit[0], hit[-1]) == (first, 254)
     assert (round(lost[hit].mean(), 4), round(lost.max(), 4), lost.argmax()) == (mean, worst, at)
-    assert HALVES @ splits.power(IDEAL, IDEAL.tones, HALVES, exponent) == pytest.approx(IDEAL.tones)
+    assert HALVES @ power.power(IDEAL, IDEAL.tones, HALVES, exponent) == pytest.approx(IDEAL.tones)
 
 
 def test_linear_split_at_gamma_2_2_is_1_37_times_the_level():
@@ -56,23 +57,23 @@ def test_linear_split_at_gamma_2_2_is_1_37_times_the_level():
     st.floats(0, 1),
 )
 def test_any_shares_and_strength_keep_the_mean(shares, strength):
-    mix = splits.softened(splits.linear(IDEAL.tones, shares), IDEAL.tones, strength)
+    mix = mixing.softened(mixing.linear(IDEAL.tones, shares), IDEAL.tones, strength)
     assert shares @ mix == pytest.approx(IDEAL.tones, abs=1e-9)
     assert -1e-9 <= mix.min() <= mix.max() <= 1 + 1e-9
     assert (np.diff(mix, axis=0) <= 1e-9).all()
 
 
 def test_a_quad_has_one_mid_tone_way_and_a_softened_one_overlaps():
-    mix = splits.linear(IDEAL.tones, np.full(4, 0.25))
+    mix = mixing.linear(IDEAL.tones, np.full(4, 0.25))
     assert ((mix > 0) & (mix < 1)).sum(axis=0).max() == 1
-    softened = splits.softened(mix, IDEAL.tones, 0.7)
+    softened = mixing.softened(mix, IDEAL.tones, 0.7)
     assert ((softened > 0) & (softened < 1)).sum(axis=0)[128] == 4
 
 
 def test_strength_rounds_the_corner_at_half_luminance():
     tones = np.linspace(0, 1, 257)
-    sharp = splits.linear(tones, HALVES)
-    bend = np.abs(np.diff(splits.softened(sharp, tones, 0.7), 2)).max()
+    sharp = mixing.linear(tones, HALVES)
+    bend = np.abs(np.diff(mixing.softened(sharp, tones, 0.7), 2)).max()
     assert bend < np.abs(np.diff(sharp, 2)).max() / 5
 
 

@@ -1,9 +1,15 @@
 """Sharp's adaptive split (JP5793079): the further a channel lies below the highest, the wider its table."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from panel_model.arrays import Floats
+from panel_model.methods import mixing
 from panel_model.methods.colour_cube import NODES, ColourCube, lattice_nodes
+from panel_model.methods.design import Design, Job
+from panel_model.methods.mixer import Mixer
+from panel_model.panel.channel import Channel
 from panel_model.vision.colour import ciede2000
 
 TABLE_GAPS = np.arange(90, 161, 10)
@@ -14,6 +20,17 @@ GAPS = np.linspace(TABLE_GAPS[0], TABLE_GAPS[-1], 4 * (len(TABLE_GAPS) - 1) + 1)
 
 _SPANS = (48, 64, 96, 128, 192, 255)
 """Values of the key at which the last table may be reached. The patent gives none, so they are fitted."""
+
+
+def within_gap(channel: Channel, tones: Floats, shares: Floats, gaps: Floats) -> Floats:
+    """(gaps, ways, tones): the widest mixes whose levels lie at most a gap apart, in 8-bit levels."""
+    widest = mixing.linear(tones, shares)
+    fits = np.zeros((len(gaps), 1, len(tones)))
+    for step in 0.5 ** np.arange(24):
+        trial = np.minimum(fits + step, 1)
+        bright, dark = (channel.level(mixing.narrowed(widest[way], tones, trial)) for way in (0, -1))
+        fits = np.where((bright - dark) * 255 <= gaps[:, None, None], trial, fits)
+    return mixing.narrowed(widest, tones, fits)
 
 
 def key_value(key: str, colours: Floats) -> Floats:
@@ -45,3 +62,16 @@ def selector(cube: ColourCube, key: str) -> Floats:
         shifts.append(np.bincount(nodes.argmax(axis=0), ciede2000(seen, wanted)))
     span_of_node = np.argmin(shifts, axis=0)[nodes.argmax(axis=0)]
     return np.choose(span_of_node, choices).reshape(3, NODES, NODES, NODES)
+
+
+def design(job: Job) -> Design:
+    def tables(mixer: Mixer, gaps: Floats) -> Floats:
+        return within_gap(mixer.channel, mixer.tones, mixer.schedule.shares, gaps)
+
+    if job.chooses_by_place:
+        return job.colour_blind(job.from_curve(lambda mixer: tables(mixer, GAPS[:1])[0]))
+    mixes = [mixer.corrected(mixer.softened(tables(mixer, GAPS))) for mixer in job.mixers]
+    design = job.by_colour(mixes, lambda cube: selector(cube, job.settings.key))
+    if job.settings.average:
+        return design
+    return replace(design, choice_input="both" if job.settings.key == "neighbourhood" else "pixel")

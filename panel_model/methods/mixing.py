@@ -1,4 +1,4 @@
-"""Split curves: the tones of each way whose mean is the wanted tone (IBM JP2004-525402, Sharp JP5793079).
+"""The arithmetic that the splits share: tones for each way whose mean is the wanted tone.
 
 A *mix* is a (ways, tones) array, brightest way first. `shares` is the part of the subpixels in each way.
 """
@@ -6,7 +6,6 @@ A *mix* is a (ways, tones) array, brightest way first. `shares` is the part of t
 import numpy as np
 
 from panel_model.arrays import Floats
-from panel_model.panel.channel import Channel
 from panel_model.panel.model import bracket
 
 
@@ -26,41 +25,9 @@ def between(tones: Floats, shares: Floats, dark: Floats, bright: Floats) -> Floa
     return tones - inside + dark + (bright - dark) * linear((inside - dark) / (bright - dark), shares)
 
 
-def power(channel: Channel, tones: Floats, shares: Floats, exponent: float, *, repair: bool = True) -> Floats:
-    """Dark is the level to a power, and bright makes up the mean. More ways split each half again.
-
-    Where bright would pass white, `repair` takes the linear split; without it that light is lost,
-    as in the patent's error table.
-    """
-    if len(shares) == 1:
-        return tones[None]
-    first, second = np.split(shares, 2)
-    share = first.sum()
-    dark = np.minimum(channel.tone(channel.level(tones) ** exponent), tones)
-    bright = np.minimum((tones - (1 - share) * dark) / share, 1)
-    if repair:
-        dark = (tones - share * bright) / (1 - share)
-    halves = [
-        power(channel, half, part / part.sum(), exponent, repair=repair)
-        for half, part in ((bright, first), (dark, second))
-    ]
-    return np.sort(np.concatenate(halves), axis=0)[::-1]
-
-
 def narrowed(mix: Floats, tones: Floats, amount: Floats | float) -> Floats:
     """Part of the way from unsplit, at 0, to `mix`, at 1. The mean stays."""
     return tones + amount * (mix - tones)
-
-
-def within_gap(channel: Channel, tones: Floats, shares: Floats, gaps: Floats) -> Floats:
-    """(gaps, ways, tones): the widest mixes whose levels lie at most a gap apart, in 8-bit levels."""
-    widest = linear(tones, shares)
-    fits = np.zeros((len(gaps), 1, len(tones)))
-    for step in 0.5 ** np.arange(24):
-        trial = np.minimum(fits + step, 1)
-        bright, dark = (channel.level(narrowed(widest[way], tones, trial)) for way in (0, -1))
-        fits = np.where((bright - dark) * 255 <= gaps[:, None, None], trial, fits)
-    return narrowed(widest, tones, fits)
 
 
 def resampled(mix: Floats, tones: Floats, wanted: Floats) -> Floats:

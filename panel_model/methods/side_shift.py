@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from panel_model.arrays import Floats
-from panel_model.methods import splits
+from panel_model.methods import mixing
 from panel_model.methods.mixer import Mixer
 from panel_model.vision.colour import lightness
 from panel_model.vision.geometry import Angle
@@ -50,7 +50,7 @@ def _extremes(mixer: Mixer, angle: Angle) -> list[Floats]:
         return [mixer.linear()]
     ends = mixer.channel.tone(np.linspace(0, 1, _ENDS))
     dark, bright = (ends[index, None, None] for index in np.triu_indices(_ENDS, 1))
-    mixes = splits.between(mixer.tones, mixer.schedule.shares, dark, bright)
+    mixes = mixing.between(mixer.tones, mixer.schedule.shares, dark, bright)
     (side,) = mixer.seen(mixes, [angle])
     return [
         np.take_along_axis(mixes, pick(side, axis=0)[None, None], axis=0)[0]
@@ -85,7 +85,7 @@ class _Path:
         return np.take_along_axis(self.mixes, narrowest[:, None], axis=0)
 
 
-class Sheet:
+class ShiftedMixes:
     """One channel's mixes by *shift*: -1 is the darkest from the side, 0 unsplit and 1 the brightest."""
 
     def __init__(self, mixer: Mixer, angles: Sequence[Angle]) -> None:

@@ -7,8 +7,9 @@ import numpy as np
 
 from panel_model.arrays import Floats, Ints
 from panel_model.methods.colour_cube import NODES, ColourCube, lattice_nodes
+from panel_model.methods.design import Design, Job
 from panel_model.methods.mixer import Mixer
-from panel_model.methods.sheet import Sheet
+from panel_model.methods.side_shift import ShiftedMixes
 from panel_model.methods.smoothing import blurred
 from panel_model.vision.colour import lightness
 from panel_model.vision.geometry import Angle
@@ -24,10 +25,10 @@ _STRAY_COST = 3e-4
 _MOVES = np.concatenate([np.eye(3), -np.eye(3), np.ones((1, 3)), -np.ones((1, 3))]).astype(np.intp)
 
 
-def per_channel(mixer: Mixer, sheet: Sheet, angles: Sequence[Angle]) -> Floats:
+def _best_shift(mixer: Mixer, shifted: ShiftedMixes, angles: Sequence[Angle]) -> Floats:
     """(tones,) the shift whose side lightness is nearest the head-on one."""
-    shifts = sheet.shifts(VARIANTS)
-    mixes = sheet.at(shifts[:, None])
+    shifts = shifted.shifts(VARIANTS)
+    mixes = shifted.at(shifts[:, None])
     wanted = lightness(mixer.intended(mixer.tones))
     error = np.abs(lightness(mixer.seen(mixes, angles)) - wanted).mean(axis=0)
     best = shifts[(error + _SPLIT_COST * np.abs(shifts)[:, None]).argmin(axis=0)]
@@ -79,3 +80,23 @@ def per_colour(cube: ColourCube) -> Floats:
         choice = _refined(cube, choice, (12, 6, 3, 1))
     assert choice.shape[1] == NODES
     return blurred(choice, 0.7, cubic)
+
+
+def each_channel_alone(job: Job) -> Design:
+    amounts, mixes = np.linspace(0, 1, job.grades)[:, None], []
+    for mixer in job.mixers:
+        shifted = ShiftedMixes(mixer, job.angles)
+        mixes.append(shifted.at(amounts * _best_shift(mixer, shifted, job.angles)))
+    return Design(job.mixers, mixes)
+
+
+def candidates(job: Job) -> list[Floats]:
+    """Each channel's mixes, from the darkest from the side to the brightest."""
+    every = [ShiftedMixes(mixer, job.angles) for mixer in job.mixers]
+    return [shifted.at(shifted.shifts(VARIANTS)[:, None]) for shifted in every]
+
+
+def design(job: Job) -> Design:
+    if job.settings.per_channel or job.chooses_by_place:
+        return each_channel_alone(job)
+    return job.by_colour(candidates(job), per_colour)

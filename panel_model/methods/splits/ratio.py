@@ -4,7 +4,9 @@ import numpy as np
 
 from panel_model.arrays import Floats
 from panel_model.methods.colour_cube import NODES, ColourCube, lattice_nodes
+from panel_model.methods.design import Design, Job
 from panel_model.methods.smoothing import blurred
+from panel_model.methods.splits import optimal
 
 _FAINT = 0.1
 """A channel with less than this share of the strongest one's light fades out of the agreement."""
@@ -28,3 +30,9 @@ def selector(cube: ColourCube) -> Floats:
 
     miss = np.abs(ratios[channel, nodes] - common[:, None]) + 1e-3 * cube.widths[:, None]
     return blurred(miss.argmin(axis=-1).reshape(3, NODES, NODES, NODES).astype(float), 0.5, (1, 2, 3))
+
+
+def design(job: Job) -> Design:
+    if job.chooses_by_place:
+        return job.colour_blind(optimal.each_channel_alone(job))
+    return job.by_colour(optimal.candidates(job), selector)
