@@ -114,6 +114,9 @@ class Settings:
         values.numbers("X,Y,Z", (-20000, 20000), (-20000, 20000), (50, 20000)),
         "Viewer mode: millimetres right of, above and in front of the screen's centre.",
     )
+    eye_strength: float = _option(
+        1.0, values.number(0, 1), "How much of viewer mode's correction is applied."
+    )
     seats: tuple[tuple[float, ...], ...] = _option(
         (), values.SEATS, "Someone watches from this direction, and distance in millimetres. Repeatable."
     )

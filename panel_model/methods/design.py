@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from panel_model.arrays import Floats, Ints
+from panel_model.arrays import Floats, Ints, Memo
 from panel_model.methods import privacy
 from panel_model.methods.alternation import Schedule, schedule
 from panel_model.methods.colour_cube import ColourCube
@@ -59,8 +59,10 @@ class Job:
     """(3, levels): for each table level, the panel level from 0 to 1 that follows the LUT and target."""
     driven: Floats
     """(3, levels): the same once `peak` has dimmed it, which is what a mix must match."""
-    progress: Callable[[float], None]
+    progress: Callable[[float], None] = lambda _: None
     """Takes the share done."""
+    memo: Memo | None = None
+    """Keeps slow results from run to run."""
 
     @cached_property
     def tones(self) -> Floats:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from panel_model.arrays import Floats, Ints
+from panel_model.arrays import Floats, Ints, Memo
 from panel_model.calibration.targets import ambient_light, target_warnings
 from panel_model.lut import Lut
 from panel_model.methods import frc, privacy, splits
@@ -28,25 +28,29 @@ def compile_plan(
     lut: Lut | None = None,
     privacy_image: Ints | None = None,
     progress: Callable[[float], None] | None = None,
+    memo: Memo | None = None,
 ) -> Plan:
     """`lut` and `privacy_image` are the files that the settings name, already read.
 
-    A slow split calls `progress` with the share done.
+    A slow split calls `progress` with the share done, and keeps its result in `memo`.
     """
     panel = panel.turned_to(settings.rotation)
     settings = settings.with_hints(screen=panel.screen, ppi=panel.ppi)
     advice.refuse_nonsense(settings)
+    if settings.ways == OWN_TILE_WAYS:  # Only `Plan.settings` says so; no pattern is to be chosen for it.
+        settings = replace(settings, ways=None)
     asked, notes = defaults.resolved(panel, settings)
     advice.refuse_nonsense(asked)
     complete = _completed(panel, asked)
     settings = tone.without_idle_calibration(panel, complete)
     lut = None if lut is None or tone.is_identity(lut) else lut
 
-    job = _job(panel, settings, lut, progress)
+    job = _job(panel, settings, lut)
+    job = replace(job, progress=progress or job.progress, memo=memo)
     design = splits.design(job)
     warnings = (*target_warnings(panel, asked), *advice.warnings(panel, asked, design.schedule))
     if design.is_idle:
-        job = _job(panel, replace(settings, split="off", average=False, privacy=None), lut, None)
+        job = _job(panel, replace(settings, split="off", average=False, privacy=None), lut)
         design = replace(off.design(job), chosen=design.chosen, notes=design.notes, warnings=design.warnings)
     return replace(
         _turned(_assembled(job, design, lut, privacy_image), settings.rotation),
@@ -79,7 +83,7 @@ def _level_shift(settings: Settings, lut: Lut | None) -> int:
     return 2 if has_fractions and settings.input_bits == 8 else 0
 
 
-def _job(panel: Panel, settings: Settings, lut: Lut | None, progress: Callable[[float], None] | None) -> Job:
+def _job(panel: Panel, settings: Settings, lut: Lut | None) -> Job:
     assert settings.input_bits is not None
     levels = _as_greys(tone.even_levels(settings.input_bits, _level_shift(settings, lut), settings.bits))
     if lut is not None and lut.cube is None:
@@ -87,7 +91,7 @@ def _job(panel: Panel, settings: Settings, lut: Lut | None, progress: Callable[[
     channels = channels_of(panel, settings.bits)
     calibrated = tone.calibrated(channels, settings, levels)
     driven = tone.driven(channels, settings, calibrated)
-    return Job(panel, settings, channels, calibrated, driven, progress or (lambda _: None))
+    return Job(panel, settings, channels, calibrated, driven)
 
 
 def _assembled(job: Job, design: Design, lut: Lut | None, privacy_image: Ints | None) -> Plan:
