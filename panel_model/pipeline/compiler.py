@@ -40,6 +40,8 @@ def compile_plan(
     if settings.ways == OWN_TILE_WAYS:  # Only `Plan.settings` says so; no pattern is to be chosen for it.
         settings = replace(settings, ways=None)
     asked, notes = defaults.resolved(panel, settings)
+    if SPLITS[str(asked.split)].own_tile:
+        asked = replace(asked, pattern=settings.pattern)
     advice.refuse_nonsense(asked)
     complete = _completed(panel, asked)
     settings = tone.without_idle_calibration(panel, complete)
