@@ -1,48 +1,70 @@
 """The `offaxis` command."""
 
+import copy
 import io
 import os
 import sys
 from importlib import import_module
 from pathlib import Path
+from typing import Annotated
 
 import typer
 
+from compositor.cli.help import COMMAND_GROUPS, Command, Group
 from compositor.cli.messages import say
+from compositor.cli.options import with_verbose
 from panel_model.errors import OffaxisError
 from panel_model.settings import BUILT_IN_PRIVACY
 
-# Each is a module here that holds a function, or a Typer group, of the same name.
-COMMANDS = (
-    "compare", "overlay", "ctl", "render", "simulate", "evaluate", "verify", "panel",
-    "measure", "calibrate", "check", "backlight", "export", "doctor", "bench",
-)  # fmt: skip
+COMMANDS = tuple(name for names in COMMAND_GROUPS.values() for name in names)
+_OWN_OPTIONS = ("-h", "--help", "--version", "--install-completion", "--show-completion")
 
 
 def build_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
     app = typer.Typer(
-        add_completion=False,
+        cls=Group,
         rich_markup_mode=None,
         pretty_exceptions_enable=False,
         context_settings={"help_option_names": ["-h", "--help"]},
     )
 
     @app.callback()
-    def offaxis() -> None:
-        """Keep an LCD's colours from the side. With no command, opens the comparison window."""
+    def offaxis(
+        version: Annotated[
+            bool, typer.Option("--version", help="Print the version.", callback=_print_version)
+        ] = False,
+    ) -> None:
+        """Keep an LCD's colours from the side. Start with `offaxis setup`.
+
+        With no command, opens the comparison window.
+        """
 
     for name in names:
         command = getattr(import_module(f"compositor.cli.{name}"), name)
         if isinstance(command, typer.Typer):
-            app.add_typer(command, name=name)
+            group = copy.copy(command)
+            group.registered_commands = []
+            for each in command.registered_commands:
+                group.command(each.name, cls=Command, help=each.help)(with_verbose(each.callback))
+            app.add_typer(group, name=name, cls=Group)
         else:
-            app.command(name)(command)
+            app.command(name, cls=Command)(with_verbose(command))
     return app
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print("offaxis", version("offaxis"))
+        raise typer.Exit
 
 
 def _completed(arguments: list[str]) -> list[str]:
     """Supply what the parser cannot: the default command, and the value of a bare `--privacy`."""
-    if not arguments or (arguments[0].startswith("-") and arguments[0] not in ("-h", "--help")):
+    if arguments[:1] == ["--verbose"]:
+        arguments = [*arguments[1:], "--verbose"]
+    if not arguments or (arguments[0].startswith("-") and arguments[0] not in _OWN_OPTIONS):
         arguments = ["compare", *arguments]
     following = [*arguments[1:], "-"]
     return [
@@ -66,13 +88,10 @@ def _misuse(message: str, arguments: list[str]) -> str:
 
 def run(arguments: list[str]) -> int:
     """Run one command line and return its exit status."""
-    if arguments == ["--version"]:
-        from importlib.metadata import version
-
-        print("offaxis", version("offaxis"))
-        return 0
     arguments = _completed(arguments)
-    app = build_app((arguments[0],) if arguments[0] in COMMANDS else COMMANDS)
+    # A shell that asks for completions gives its words in the environment, not here.
+    is_named = arguments[0] in COMMANDS and "_OFFAXIS_COMPLETE" not in os.environ
+    app = build_app((arguments[0],) if is_named else COMMANDS)
     try:
         status = app(arguments, prog_name="offaxis", standalone_mode=False)
         sys.stdout.flush()

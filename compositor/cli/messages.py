@@ -1,5 +1,6 @@
-"""Progress and warnings, on standard error."""
+"""Progress, warnings and the log, on standard error."""
 
+import logging
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -10,6 +11,9 @@ from compositor.text import printable
 if TYPE_CHECKING:
     from panel_model.panel.model import Panel
     from panel_model.pipeline.plan import Plan
+    from panel_model.settings import Settings
+
+_LOGGERS = "compositor", "panel_model"
 
 
 def say(message: str) -> None:
@@ -57,3 +61,34 @@ def solved_panel(name: str) -> "Panel":
 
     with progress(f"Solving {name}") as report:
         return load_panel(name, report)
+
+
+def compiled_plan(panel: "Panel", settings: "Settings") -> "Plan":
+    """Make a plan, with a progress bar if it has to be fitted first."""
+    from compositor.store.plans import make_plan
+
+    with progress(f"Fitting to {panel.name}") as report:
+        return make_plan(panel, settings, report)
+
+
+class _LogFormatter(logging.Formatter):
+    def formatMessage(self, record: logging.LogRecord) -> str:
+        source = record.name.partition(".")[2]
+        return printable(f"[{record.relativeCreated / 1000:8.3f}] {source}: {record.message}")
+
+
+@contextmanager
+def logging_shown(verbose: bool) -> Iterator[None]:
+    """Print all that our own packages log, or none of it."""
+    handler = logging.StreamHandler() if verbose else logging.NullHandler()
+    handler.setFormatter(_LogFormatter())
+    levels = {logger: logger.level for logger in map(logging.getLogger, _LOGGERS)}
+    for logger, level in levels.items():
+        logger.addHandler(handler)
+        logger.setLevel(logging.DEBUG if verbose else level)
+    try:
+        yield
+    finally:
+        for logger, level in levels.items():
+            logger.removeHandler(handler)
+            logger.setLevel(level)

@@ -1,0 +1,111 @@
+"""How `--help` is laid out: commands and options in groups, and examples of each command."""
+
+import inspect
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from typer.core import TyperCommand, TyperGroup
+
+# Each is a module here that holds a function, or a Typer group, of the same name.
+COMMAND_GROUPS = {
+    "Everyday": ("compare", "overlay", "ctl", "doctor"),
+    "Your screen": ("panel", "measure", "calibrate", "check", "backlight"),
+    "Pictures and other hosts": ("render", "simulate", "export"),
+    "Testing": ("evaluate", "verify", "bench"),
+}
+
+# A command's own options come before all of these.
+OPTION_GROUPS = {
+    "Everyday settings": ("panel", "strength", "angle", "seats", "eye", "track"),
+    "Screen and viewer": (
+        "screen", "ppi", "distance", "rotation", "subpixels", "bits", "refresh", "inversion", "cone",
+        "camera", "camera_fov",
+    ),
+    "Halftoning": (
+        "split", "pattern", "ways", "peak", "guard", "average", "power", "key", "per_channel", "alternate",
+        "response", "privacy",
+    ),
+    "Calibration and dithering": (
+        "target", "white", "temperature", "ambient", "gamut", "lut", "match", "frc", "frc_order",
+        "input_bits",
+    ),
+    "General": ("config", "no_config", "verbose", "help"),
+}  # fmt: skip
+
+EXAMPLES = {
+    "compare": "See what offaxis does, on a built-in picture.",
+    "compare photo.jpg --panel tn --angle 0,-30": "Your own picture, on a TN panel from below.",
+    "overlay": "Treat the desktop with your saved settings.",
+    "overlay --panel va --seat 0,0 --seat 45,0": "A VA screen that two people share.",
+    "ctl status": "Ask what the overlay is doing.",
+    "ctl toggle": "Turn the effect off, or on again.",
+    "ctl reload": "Apply an edited config file.",
+    "ctl stop": "End the overlay.",
+    "doctor": "Find out why the overlay does not start or look right.",
+    "panel list": "See which names --panel takes.",
+    "panel show tn": "Describe a preset.",
+    "panel curve va --angle 50,0": "Print a VA panel's light from 50° to the right.",
+    "panel import readings.ti3 desk --angles-from ips": "Save a meter's readings as the profile desk.",
+    "measure laptop --panel tn --side 0,30 --side 0,-30": "Profile a laptop by eye, from above and below.",
+    "calibrate desk --target gsdf -o desk.cal": "Take the profile desk to the DICOM grey scale.",
+    "check after.csv --plot after.png": "Judge greys that were measured after calibration.",
+    "backlight --white 120 --hold": "Keep white at 120 cd/m².",
+    "render photo.jpg halftoned.png --panel va": "Treat a picture, to be shown pixel for pixel.",
+    "simulate photo.jpg seen.png --panel va --angle 50,0": "See the treated picture from 50° to the right.",
+    "export mpv offaxis.glsl --panel va": "Write a shader for mpv's --glsl-shader.",
+    "evaluate --panel tn --plot scores.png": "Score every method on a TN panel.",
+    "verify": "Check this GPU and its driver.",
+    "bench --seconds 3 --json": "Time this GPU briefly.",
+}
+
+
+class Command(TyperCommand):
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        shown = [(each, each.get_help_record(ctx)) for each in self.get_params(ctx)]
+        for kind, title, groups in ("argument", "Arguments", {}), ("option", "Options", OPTION_GROUPS):
+            rows = {str(each.name): row for each, row in shown if row and each.param_type_name == kind}
+            # Where a command has few options, headings would outnumber them.
+            _write_groups(formatter, rows, title, groups if len(rows) > 14 else {})
+
+    def format_epilog(self, ctx: Any, formatter: Any) -> None:
+        _write_examples(formatter, _examples_of(ctx))
+
+
+class Group(TyperGroup):
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        rows = {name: (name, _first_sentence(each.help or "")) for name, each in self.commands.items()}
+        _write_groups(formatter, rows, "Commands", {} if ctx.parent else COMMAND_GROUPS)
+        with formatter.section("Options"):
+            formatter.write_dl([row for each in self.get_params(ctx) if (row := each.get_help_record(ctx))])
+
+    def format_epilog(self, ctx: Any, formatter: Any) -> None:
+        _write_examples(formatter, _examples_of(ctx))
+        formatter.write_paragraph()
+        formatter.write_text(f"`{ctx.command_path} COMMAND --help` gives a command's options and examples.")
+
+
+def _first_sentence(text: str) -> str:
+    return re.split(r"(?<=\.)\s", inspect.cleandoc(text))[0]
+
+
+def _write_groups(
+    formatter: Any, rows: Mapping[str, tuple[str, str]], rest: str, groups: Mapping[str, tuple[str, ...]]
+) -> None:
+    grouped = {name for names in groups.values() for name in names}
+    for title, names in {rest: [name for name in rows if name not in grouped], **groups}.items():
+        if section := [rows[name] for name in names if name in rows]:
+            with formatter.section(title):
+                formatter.write_dl(section)
+
+
+def _examples_of(ctx: Any) -> list[str]:
+    words = ctx.command_path.split()[1:]
+    return [line for line in EXAMPLES if words and line.split()[: len(words)] == words]
+
+
+def _write_examples(formatter: Any, lines: Iterable[str]) -> None:
+    # Not wrapped, so that a line can be copied.
+    if text := "".join(f"  offaxis {line}\n      {EXAMPLES[line]}\n" for line in lines):
+        with formatter.section("Examples"):
+            formatter.write(text)
