@@ -36,7 +36,8 @@ def _open_window(source: Path | None, options: Options) -> None:
     from compositor.compare.footage import open_footage, with_depth
     from compositor.compare.session import Session
     from compositor.compare.treatment import Treatment
-    from compositor.ui.window import Window, require_display
+    from compositor.ui.gl_window import require_display
+    from compositor.ui.window import Window
     from panel_model.vision.viewpoint import USUAL_SCREEN
 
     settings = options.settings()

@@ -20,7 +20,7 @@ OPTION_GROUPS = {
     "Everyday settings": ("panel", "strength", "angle", "seats", "eye", "track"),
     "Screen and viewer": (
         "screen", "ppi", "distance", "rotation", "subpixels", "bits", "refresh", "inversion", "cone",
-        "camera", "camera_fov",
+        "eye_strength", "camera", "camera_fov",
     ),
     "Halftoning": (
         "split", "pattern", "ways", "peak", "guard", "average", "power", "key", "per_channel", "alternate",

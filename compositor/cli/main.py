@@ -1,11 +1,9 @@
 """The `offaxis` command."""
 
 import copy
-import io
 import os
 import sys
 from importlib import import_module
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -13,6 +11,7 @@ import typer
 from compositor.cli.help import COMMAND_GROUPS, Command, Group
 from compositor.cli.messages import say
 from compositor.cli.options import with_verbose
+from compositor.process import INTERRUPTED, supervise
 from panel_model.errors import OffaxisError
 from panel_model.settings import BUILT_IN_PRIVACY
 
@@ -94,16 +93,11 @@ def run(arguments: list[str]) -> int:
     app = build_app((arguments[0],) if is_named else COMMANDS)
     try:
         status = app(arguments, prog_name="offaxis", standalone_mode=False)
-        sys.stdout.flush()
     except OffaxisError as error:
         say(str(error))
         return 2
     except (KeyboardInterrupt, typer.Abort):
-        return 130
-    except BrokenPipeError:
-        # The reader left, as `head` does; stop Python from complaining again at exit.
-        sys.stdout = Path(os.devnull).open("w")  # noqa: SIM115
-        return 141
+        return INTERRUPTED
     except MemoryError:
         say("out of memory; use a smaller picture, or close other programs")
         return 2
@@ -120,7 +114,5 @@ def run(arguments: list[str]) -> int:
 
 
 def main() -> None:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        # Results hold signs such as ² and Δ, which a legacy code page lacks.
-        sys.stdout.reconfigure(errors="replace")
-    sys.exit(run(sys.argv[1:]))
+    arguments = sys.argv[1:]
+    sys.exit(supervise(lambda: run(arguments), say, verbose="--verbose" in arguments))

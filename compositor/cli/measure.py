@@ -83,7 +83,8 @@ def _run(record: "Record", spotread_options: list[str], force: bool) -> None:
     from compositor.devices.meter_spotread import Spotread
     from compositor.measure.guide import Guide
     from compositor.measure.loop import run_guide
-    from compositor.ui.window import Window, require_display
+    from compositor.ui.gl_window import require_display
+    from compositor.ui.window import Window
 
     procedure = record.procedure
     meter: Meter | None = None

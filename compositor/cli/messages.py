@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from panel_model.pipeline.plan import Plan
     from panel_model.settings import Settings
 
-_LOGGERS = "compositor", "panel_model"
+_LOGGERS = "compositor", "panel_model", "py.warnings"
 
 
 def say(message: str) -> None:
@@ -73,13 +73,12 @@ def compiled_plan(panel: "Panel", settings: "Settings") -> "Plan":
 
 class _LogFormatter(logging.Formatter):
     def formatMessage(self, record: logging.LogRecord) -> str:
-        source = record.name.partition(".")[2]
-        return printable(f"[{record.relativeCreated / 1000:8.3f}] {source}: {record.message}")
+        return printable(f"[{record.relativeCreated / 1000:8.3f}] {record.name}: {record.message}")
 
 
 @contextmanager
 def logging_shown(verbose: bool) -> Iterator[None]:
-    """Print all that our own packages log, or none of it."""
+    """Print all that our own packages log, and Python's warnings, or none of it."""
     handler = logging.StreamHandler() if verbose else logging.NullHandler()
     handler.setFormatter(_LogFormatter())
     levels = {logger: logger.level for logger in map(logging.getLogger, _LOGGERS)}

@@ -45,7 +45,7 @@ class _Comparison:
         progress = session.progress
         while not window.closing:
             hidden = window.minimised
-            for event in gui.take(window.events(1 if hidden else 0 if gui.restless else session.wait())):
+            for event in gui.take(window.events(1 if hidden else 0 if gui.needs_frame else session.wait())):
                 if isinstance(event, Key):
                     keys.press(event, self._keys)
                 elif isinstance(event, Dropped) and event.paths:
@@ -53,7 +53,7 @@ class _Comparison:
             if session.deliver() or session.progress != progress:
                 progress = session.progress
                 gui.touch()
-            if not hidden and (session.advance() or gui.restless):
+            if not hidden and (session.advance() or gui.needs_frame):
                 self._draw()
         self._panes.release()
 
@@ -78,7 +78,7 @@ class _Comparison:
             ):
                 show_footer(session, stage.seconds, busy)
             show_notices(session, gui, room, self._keys)
-        window.present()
+        window.swap()
         if stage.unfinished:
             gui.touch()
         if (title := printable(f"offaxis: {session.summary}" + " …" * busy)) != self._title:

@@ -191,7 +191,7 @@ class Session:
 
     def wait(self) -> float:
         """Seconds for which nothing will change by itself."""
-        return self.playback.wait(time.monotonic(), self.footage, self.refresh)
+        return self.playback.wait(time.perf_counter(), self.footage, self.refresh)
 
     def deliver(self) -> bool:
         """Take in finished work. True if anything changed."""
@@ -213,7 +213,7 @@ class Session:
     def advance(self) -> bool:
         """Move on to the frames that are due. True if there is something new to draw."""
         try:
-            return self.playback.advance(time.monotonic(), self.footage, self.refresh)
+            return self.playback.advance(time.perf_counter(), self.footage, self.refresh)
         except OffaxisError as error:
             self._complain(str(error))
             return True

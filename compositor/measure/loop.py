@@ -45,8 +45,8 @@ class _Loop:
     def turn(self) -> None:
         guide, wait = self._guide, 0.02 if self._guide.wants_reading else 1.0
         if self._clock is not None:
-            wait = self._clock.due - time.monotonic()
-        elif self._gui.restless:
+            wait = self._clock.due - time.perf_counter()
+        elif self._gui.needs_frame:
             wait = 0
         for event in self._gui.take(self._window.events(wait)):
             if isinstance(event, Key) and event.down and not guide.is_over:
@@ -59,33 +59,33 @@ class _Loop:
         is_new = page != self._page
         if is_new:
             self._gui.touch()
-        if time.monotonic() >= clock.due if clock else self._gui.restless:
+        if time.perf_counter() >= clock.due if clock else self._gui.needs_frame:
             done = min(len(guide.procedure.answers) / guide.procedure.required, 1)
             self._screen.draw(page, clock.frame if clock and clock.alternating else 0, done)
             if clock:
-                clock.presented(time.monotonic())
+                clock.presented(time.perf_counter())
             if is_new:
                 self._window.set_title(f"offaxis: {page.title}")
             if is_new or (clock and not clock.alternating):
-                self._page, self._shown_since = page, time.monotonic()
+                self._page, self._shown_since = page, time.perf_counter()
 
     def _watch_flicker(self) -> None:
         guide, clock = self._guide, self._clock
         if clock is not None and clock.problem:
             guide.stop_flicker("Flicker refused", f"{clock.problem.capitalize()}; --force overrides this.")
-        elif clock is not None and time.monotonic() - self._shown_since > UNATTENDED_SECONDS:
+        elif clock is not None and time.perf_counter() - self._shown_since > UNATTENDED_SECONDS:
             guide.stop_flicker("Flicker stopped", "No key was pressed for a while.")
         if guide.page.patch is None or not guide.page.patch.hold:
             self._clock = None
         elif clock is None:
             guide.procedure.refresh = self._window.refresh or guide.procedure.refresh
             self._clock = FrameClock(guide.procedure.refresh, vsync=True, force=self._force)
-            self._shown_since = time.monotonic()
+            self._shown_since = time.perf_counter()
 
     def read(self, reader: ThreadPoolExecutor, meter: Meter) -> None:
         guide, page = self._guide, self._page
         if self._reading is None:
-            has_settled = page == guide.page and time.monotonic() - self._shown_since > SETTLE_SECONDS
+            has_settled = page == guide.page and time.perf_counter() - self._shown_since > SETTLE_SECONDS
             if guide.wants_reading and has_settled and page and page.patch:
                 self._reading = page, reader.submit(meter.read, page.patch)
         elif self._reading[1].done():

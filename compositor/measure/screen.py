@@ -43,7 +43,7 @@ class Screen:
             self._copier.draw(texture, target, at=((width - side) // 2, (height - side) // 2))
         with self._gui.frame():
             self._words(page, done, side)
-        self._window.present()
+        self._window.swap()
 
     def _phases(self, patch: Patch, solid: int | None, side: int) -> list[moderngl.Texture]:
         if self._shown != (patch, solid, side):

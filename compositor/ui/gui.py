@@ -4,12 +4,12 @@
 
     with Window("title", (800, 600)) as window, Gui(window) as gui:
         while not window.closing:
-            events = gui.take(window.events(0 if gui.restless else 1))
-            if events or gui.restless:
+            events = gui.take(window.events(0 if gui.needs_frame else 1))
+            if events or gui.needs_frame:
                 window.target().clear()
                 with gui.frame():
                     imgui.text("hello")
-                window.present()
+                window.swap()
 """
 
 import ctypes
@@ -80,7 +80,7 @@ class Gui:
         _set_style(self.scale)
         self._painter = _Painter(window.context)
         self._frames_owed = _FRAMES_TO_SETTLE
-        self._last_frame = time.monotonic()
+        self._last_frame = time.perf_counter()
 
     def __enter__(self) -> Self:
         return self
@@ -90,7 +90,7 @@ class Gui:
         imgui.destroy_context(self._imgui)
 
     @property
-    def restless(self) -> bool:
+    def needs_frame(self) -> bool:
         """More frames are needed before the controls are up to date."""
         return self._frames_owed > 0
 
@@ -128,7 +128,7 @@ class Gui:
         if self._window.scale != self.scale:
             self.scale = self._window.scale
             _set_style(self.scale)
-        io, now = imgui.get_io(), time.monotonic()
+        io, now = imgui.get_io(), time.perf_counter()
         io.display_size = self._window.size
         io.delta_time, self._last_frame = max(now - self._last_frame, 1e-4), now
         self._frames_owed = max(self._frames_owed - 1, 0)

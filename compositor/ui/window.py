@@ -1,20 +1,17 @@
-"""A GLFW window with a moderngl context. Every size and place is in physical pixels."""
+"""A window that takes input. Every size and place is in physical pixels."""
 
 import os
-import signal
 import sys
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Self
 
 import glfw
 import moderngl
 
-from compositor.gpu.context import make_exact
+from compositor.process import interrupts_deferred
 from compositor.ui.events import Button, Dropped, Event, Exposed, Key, Pointer, Typed, Wheel
-from panel_model.errors import OffaxisError
+from compositor.ui.gl_window import GlfwLoader, GlWindow, last_error, require_display  # noqa: F401
+from panel_model.rect import Rect
 
 # Python sees Ctrl-C only when GLFW returns, so no wait lasts longer than this.
 _LONGEST_WAIT = 0.25
@@ -28,7 +25,17 @@ _KEY_WORDS = {
 } | {glfw.KEY_KP_ENTER: "enter", glfw.KEY_KP_ADD: "+", glfw.KEY_KP_SUBTRACT: "-"}  # fmt: skip
 
 
-class Window:
+_HINTS: dict[int, int | str] = {
+    glfw.OPENGL_FORWARD_COMPAT: True,
+    glfw.SCALE_TO_MONITOR: True,
+    glfw.AUTO_ICONIFY: False,
+    glfw.X11_CLASS_NAME: "offaxis",
+}
+_FRAME = (16, 48)
+"""Room left for the borders and the title bar, whose size is unknown until the window shows."""
+
+
+class Window(GlWindow):
     """A context manager. `size` is for a screen of ordinary density, and grows on a denser one.
 
     `remedy` ends the error raised when there is no display or no OpenGL: what the user can do without.
@@ -36,12 +43,12 @@ class Window:
 
     def __init__(self, title: str, size: tuple[int, int], *, fullscreen: bool = False, remedy: str = ""):
         require_display(remedy)
-        otherwise = f", or {remedy}" if remedy else ""
-        self.handle = _create(title, size, otherwise)
-        glfw.make_context_current(self.handle)
-        glfw.swap_interval(1)
-        moderngl.init_context(GlfwLoader())
-        self.context = make_exact(moderngl.get_context())
+        try:
+            super().__init__(title, size, _HINTS, remedy)
+        except BaseException:
+            glfw.terminate()
+            raise
+        self._fit_work_area()
         self._events: list[Event] = [Exposed()]
         self._windowed: tuple[int, ...] | None = None
         self._listen()
@@ -53,7 +60,7 @@ class Window:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.context.release()
+        self.destroy()
         glfw.terminate()
 
     @property
@@ -87,15 +94,18 @@ class Window:
         monitor = self._monitor()
         if not monitor:
             return None
-        pixels, millimetres = glfw.get_video_mode(monitor).size, glfw.get_monitor_physical_size(monitor)
+        mode, millimetres = glfw.get_video_mode(monitor).size, glfw.get_monitor_physical_size(monitor)
         if min(millimetres) < 30:  # Projectors give nothing, or an aspect ratio such as 16×9.
             return None
-        return (pixels.width, pixels.height), (float(millimetres[0]), float(millimetres[1]))
+        # macOS gives the mode in points. Wayland, which has points too, gives it in pixels.
+        density = self._pixels_per_point() if sys.platform == "darwin" else 1
+        pixels = round(mode.width * density), round(mode.height * density)
+        return pixels, (float(millimetres[0]), float(millimetres[1]))
 
     def events(self, wait: float = _LONGEST_WAIT) -> list[Event]:
         """What has happened. With nothing to report, sleep until something does, or briefly at most."""
         try:
-            with _interrupt_held_back():
+            with interrupts_deferred():  # Raised inside a callback, Ctrl-C would be lost.
                 if wait > 0 and not self._events:
                     glfw.wait_events_timeout(min(wait, _LONGEST_WAIT))
                 else:
@@ -116,10 +126,6 @@ class Window:
         screen.use()
         return screen
 
-    def present(self) -> None:
-        """Show what was drawn, at the next refresh where the driver keeps to them."""
-        glfw.swap_buffers(self.handle)
-
     def close(self) -> None:
         glfw.set_window_should_close(self.handle, True)
 
@@ -136,14 +142,23 @@ class Window:
             mode = glfw.get_video_mode(monitor)
             glfw.set_window_monitor(self.handle, monitor, 0, 0, *mode.size, mode.refresh_rate)
 
+    def _pixels_per_point(self) -> float:
+        """Wayland and macOS count windows and the pointer in points."""
+        return self.size[0] / max(glfw.get_window_size(self.handle)[0], 1)
+
+    def _fit_work_area(self) -> None:
+        if monitor := glfw.get_primary_monitor():
+            room = glfw.get_monitor_workarea(monitor)[2:]
+            wanted = zip(glfw.get_window_size(self.handle), room, _FRAME, strict=True)
+            fitted = (min(side, most - frame) if most > frame else side for side, most, frame in wanted)
+            glfw.set_window_size(self.handle, *fitted)
+
     def _monitor(self) -> Any:
         """The monitor under the window's centre; the primary one where positions are hidden (Wayland)."""
-        (x, y), (width, height) = glfw.get_window_pos(self.handle), glfw.get_window_size(self.handle)
-        for monitor in glfw.get_monitors():
-            (left, top), size = glfw.get_monitor_pos(monitor), glfw.get_video_mode(monitor).size
-            if 0 <= x + width // 2 - left < size.width and 0 <= y + height // 2 - top < size.height:
-                return monitor
-        return glfw.get_primary_monitor()
+        x, y = Rect(*glfw.get_window_pos(self.handle), *glfw.get_window_size(self.handle)).centre
+        centre = Rect(int(x), int(y), 1, 1)
+        under = (each for each in glfw.get_monitors() if _place(each).holds(centre))
+        return next(under, None) or glfw.get_primary_monitor()
 
     def _listen(self) -> None:
         def report(event: Event) -> None:
@@ -156,8 +171,7 @@ class Window:
             )
 
         def pointer(_: Any, x: float, y: float) -> None:
-            # Wayland and macOS count the pointer in points, not pixels.
-            density = self.size[0] / max(glfw.get_window_size(self.handle)[0], 1)
+            density = self._pixels_per_point()
             report(Pointer((x * density, y * density)))
 
         def crossed(_: Any, entered: int) -> None:
@@ -184,62 +198,8 @@ class Window:
         glfw.set_window_content_scale_callback(handle, lambda *_: report(Exposed()))
 
 
-class GlfwLoader:
-    """Lets GLFW find OpenGL for moderngl, whose own search needs libraries that may not be installed."""
-
-    def load_opengl_function(self, name: str) -> Any:
-        return glfw.get_proc_address(name) or 0
-
-    def __enter__(self) -> None: ...
-
-    def __exit__(self, *_: object) -> None: ...
-
-    def release(self) -> None: ...
-
-
-def require_display(remedy: str = "") -> None:
-    """Start GLFW. Call this before slow work, so that a missing display is reported at once."""
-    otherwise = f", or {remedy}" if remedy else ""
-    glfw.ERROR_REPORTING = "ignore"
-    if sys.platform == "linux" and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
-        raise OffaxisError(f"there is no display (DISPLAY is not set); run this on a desktop{otherwise}")
-    if not glfw.init():
-        raise OffaxisError(f"cannot open the display ({last_error()}); run this on a desktop{otherwise}")
-
-
-def _create(title: str, size: tuple[int, int], otherwise: str) -> Any:
-    for hint, value in {
-        glfw.CONTEXT_VERSION_MAJOR: 3,
-        glfw.CONTEXT_VERSION_MINOR: 3,
-        glfw.OPENGL_PROFILE: glfw.OPENGL_CORE_PROFILE,
-        glfw.OPENGL_FORWARD_COMPAT: True,
-        glfw.SCALE_TO_MONITOR: True,
-        glfw.AUTO_ICONIFY: False,
-        glfw.VISIBLE: False,
-        glfw.DEPTH_BITS: 0,
-        glfw.STENCIL_BITS: 0,
-        glfw.ALPHA_BITS: 0,
-    }.items():
-        glfw.window_hint(hint, value)
-    glfw.window_hint_string(glfw.X11_CLASS_NAME, "offaxis")
-    handle = glfw.create_window(*size, title, None, None)
-    if not handle:
-        cause = last_error()
-        glfw.terminate()
-        raise OffaxisError(
-            f"OpenGL 3.3 is not available on this display ({cause}); install a driver "
-            f"(Debian or Ubuntu: apt install libgl1 libglx-mesa0 libgl1-mesa-dri){otherwise}"
-        )
-    if monitor := glfw.get_primary_monitor():
-        _, _, room_across, room_down = glfw.get_monitor_workarea(monitor)
-        width, height = glfw.get_window_size(handle)
-        glfw.set_window_size(handle, min(width, room_across or width), min(height, room_down or height))
-    return handle
-
-
-def last_error() -> str:
-    description = glfw.get_error()[1]
-    return os.fsdecode(description) if description else "no reason given"
+def _place(monitor: Any) -> Rect:
+    return Rect(*glfw.get_monitor_pos(monitor), *glfw.get_video_mode(monitor).size)
 
 
 def _key_name(code: int, scancode: int) -> str:
@@ -250,20 +210,3 @@ def _key_name(code: int, scancode: int) -> str:
         return str(name).lower()
     # On a layout with no Latin letters, a key stands for the letter at its place on a US keyboard.
     return chr(code).lower() if 32 < code < 127 else ""
-
-
-@contextmanager
-def _interrupt_held_back() -> Iterator[None]:
-    """Raise Ctrl-C after the block: raised inside one of GLFW's callbacks, it would be printed and lost."""
-    ours = threading.current_thread() is threading.main_thread()
-    if not ours or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-        yield
-        return
-    caught = []
-    signal.signal(signal.SIGINT, lambda *_: caught.append(True))
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-    if caught:
-        raise KeyboardInterrupt

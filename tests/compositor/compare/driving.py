@@ -41,6 +41,7 @@ class Driver:
 
         self.window = wait_for(found, "the window")
         xdotool("windowmove", self.window, 0, 0, "windowfocus", "--sync", self.window)
+        self.resize(1280, 800)
         self.point(0, 0)
 
     def resize(self, width, height):

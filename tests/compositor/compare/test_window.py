@@ -54,7 +54,7 @@ def drive(picture, frame=0, **settings):
 
 
 def test_bare_offaxis_opens_the_scene_explains_its_plan_sleeps_and_quits(tmp_path):
-    with running(tmp_path) as window:
+    with running(tmp_path, "--panel", "va") as window:
         window.says("built-in scene · va · optimal split")
         wait_for(lambda: window.has_colour(theme.QUIET, NOTES), "the plan's notes")
         window.falls_asleep()
@@ -75,7 +75,7 @@ def test_drive_levels_are_what_render_writes_pixel_for_pixel(tmp_path, picture, 
     assert cli("render", tmp_path / "in.png", tmp_path / "out.png", "--backend", "cpu")[0] == 0
     rendered = np.asarray(Image.open(tmp_path / "out.png"))
     assert (rendered != picture).mean() > 0.5
-    with running(tmp_path, "compare", "in.png") as window:
+    with running(tmp_path, "compare", "in.png", "--panel", "va") as window:
         window.press("v")
         left, right = window.shows(picture, "the untreated side"), window.shows(rendered, "the treated side")
         assert left[0] < right[0] and left[1] == right[1]
@@ -85,7 +85,7 @@ def test_drive_levels_are_what_render_writes_pixel_for_pixel(tmp_path, picture, 
         window.resize(1001, 623)
         wait_for(lambda: find(rendered, window.screen()) not in ([], [right]), "the picture to follow")
         window.process.send_signal(signal.SIGINT)
-        assert (window.process.wait(60), window.process.stderr.read()) == (130, "")
+        assert (window.process.wait(60), window.process.stderr.read()) == (130, "offaxis: stopped by SIGINT\n")
 
 
 def test_every_method_pattern_alternation_and_frc_mode_is_drawn_exactly(tmp_path, picture):
