@@ -96,11 +96,12 @@ def _treatment(session: Session, panels: tuple[str, ...]) -> None:
     imgui.same_line(_second_column())
     _switch(session, "Privacy", "privacy", settings.privacy is not None, session.privacy_image, None)
     imgui.separator_text("Guards")
+    guards = session.treatment.plan.settings.guard if settings.guard is None else settings.guard
     for index, guard in enumerate(get_args(Guard)):
         if index % 2:
             imgui.same_line(_second_column())
-        others = tuple(each for each in settings.guard if each != guard)
-        _switch(session, guard.capitalize(), "guard", guard in settings.guard, (*others, guard), others)
+        others = tuple(each for each in guards or () if each != guard)
+        _switch(session, guard.capitalize(), "guard", guard in (guards or ()), (*others, guard), others)
 
 
 def _ways(session: Session) -> None:

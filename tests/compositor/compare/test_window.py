@@ -85,7 +85,10 @@ def test_drive_levels_are_what_render_writes_pixel_for_pixel(tmp_path, picture, 
         window.resize(1001, 623)
         wait_for(lambda: find(rendered, window.screen()) not in ([], [right]), "the picture to follow")
         window.process.send_signal(signal.SIGINT)
-        assert (window.process.wait(60), window.process.stderr.read()) == (130, "offaxis: stopped by SIGINT\n")
+        assert (window.process.wait(60), window.process.stderr.read()) == (
+            130,
+            "offaxis: stopped by SIGINT\n",
+        )
 
 
 def test_every_method_pattern_alternation_and_frc_mode_is_drawn_exactly(tmp_path, picture):
