@@ -30,8 +30,8 @@ def overlay(
     ] = Capture.auto,
 ) -> None:
     """Show the live desktop through the shader, full screen and click-through."""
+    from compositor.overlay.planning import OverlayOptions
     from compositor.overlay.process import run_overlay
-    from compositor.overlay.treatment import Recipe
 
-    recipe = Recipe(options.config(), options.flags, tuple(monitor or ()), force)
-    run_overlay(recipe, options.config, capture.value, messages.say, messages.progress)
+    wanted = OverlayOptions(options.config(), options.flags, tuple(monitor or ()), force)
+    run_overlay(wanted, options.config, capture.value, messages.say, messages.progress)

@@ -45,6 +45,7 @@ def address() -> str:
         folder = Path(tempfile.gettempdir(), f"offaxis-{os.getuid()}")
     _make_private(folder)
     display = re.sub(r"^unix(?=:)|\.0$", "", os.environ.get("DISPLAY", ""))
+    display = display or Path(os.environ.get("WAYLAND_DISPLAY", "")).name
     return str(folder / f"display{re.sub(r'[^A-Za-z0-9.]', '-', display)}.sock")
 
 

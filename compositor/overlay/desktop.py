@@ -1,26 +1,20 @@
-"""The small interface between the overlay and a platform."""
+"""The one interface between the overlay's loop and a desktop."""
 
-from collections.abc import Mapping, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Protocol
+from typing import Any, Literal
 
 from compositor.store.shortcuts import Shortcut
 from panel_model.formats.edid import Edid
+from panel_model.pipeline.plan import Plan
 from panel_model.rect import Rect
-
-if TYPE_CHECKING:
-    import moderngl
+from panel_model.settings import USUAL_REFRESH
 
 Ramp = Sequence[Sequence[int]]
 """A graphics card's 16-bit gamma ramp, for red, green and blue."""
 
 MONITORS_CHANGED = "monitors"
-
-WAYLAND = (
-    "Wayland lets no window see what lies beneath it, so the overlay cannot run here; put the shader "
-    "inside the compositor with `offaxis export hyprland` or the player with `offaxis export mpv`, "
-    "or log in to an X11 session"
-)
 NEVER_RUN_ON_WINDOWS = "the Windows overlay follows Microsoft's documentation but has never run on Windows"
 
 
@@ -56,69 +50,115 @@ class Monitor:
         return None
 
 
-class Surface(Protocol):
-    """A click-through OpenGL window over one monitor. Rectangles count from the monitor's corner."""
+@dataclass(frozen=True)
+class MonitorPlan:
+    """What to show on one monitor. Patterns count from its top left pixel, as the user sees it."""
 
-    context: "moderngl.Context"
-    source: "moderngl.Texture"
-    """The desktop beneath, as of the last `capture`."""
-    source_flipped: bool
-    vsync: bool
+    monitor: Monitor
+    plan: Plan
+    still: Plan
+    """The fallback for when refreshes cannot be counted; `plan` itself unless that alternates."""
 
-    def activate(self) -> None:
-        """Make its context the current one."""
+    @property
+    def alternates(self) -> bool:
+        return self.plan.cycle > 1
 
-    def capture(self) -> list[Rect]:
-        """Bring `source` up to date, and return what changed in it."""
-
-    def exposed(self) -> list[Rect]:
-        """What must be shown again although the source is the same."""
-
-    def buffer_age(self) -> int:
-        """How many frames old the back buffer's picture is; 0 if it is undefined."""
-
-    def present(self, rects: Sequence[Rect]) -> None:
-        """Show the back buffer, which differs from the screen in these rectangles only."""
-
-    def reveal(self, rect: Rect) -> None:
-        """Cover only this part of the monitor."""
+    @property
+    def refresh(self) -> float:
+        return self.monitor.refresh or self.plan.settings.refresh or USUAL_REFRESH
 
 
-class Desktop(Protocol):
-    bits: int
-    """Per channel, of both the desktop and the surfaces."""
+@dataclass(frozen=True)
+class Finding:
+    """One line of `offaxis doctor`."""
+
+    check: str
+    found: str
+    status: Literal["ok", "warning", "problem"] = "ok"
+    advice: str | None = None
+    monitor: str | None = None
+
+
+class Desktop(ABC):
+    """A place where plans are shown. All calls come from one thread, but for `wake`.
+
+    Constructing one changes nothing, since `doctor` does that too. Trouble that the user can act on
+    is an OffaxisError.
+    """
+
+    bits = 8
+    """Per channel, of the desktop's pixels."""
+    eye_interval = 0.0
+    """The fewest seconds between two calls of `move_eye`."""
 
     @property
     def lost(self) -> bool:
         """The display server has gone, as it does when the user logs out. Any call may then raise."""
+        return False
 
+    @abstractmethod
     def monitors(self) -> list[Monitor]:
         """Where two overlap, the earlier one has the pixels."""
 
     def ramp(self, monitor: Monitor) -> Ramp | None:
         """It is only ever read."""
+        return None
 
-    def describe(self) -> dict[str, str | bool | None]:
-        """The `compositor` in use, the way of `capture`, and whether the overlay is `bypassed`."""
+    def findings(self) -> Iterable[Finding]:
+        """What `doctor` should say of this desktop, besides its monitors."""
+        return ()
 
+    @abstractmethod
     def claim(self) -> bool:
-        """Become the display's one overlay, unless it has one."""
+        """Get ready to show plans, as the display's one overlay. False if it has one already."""
 
+    @abstractmethod
     def bind(self, shortcuts: Mapping[str, Shortcut]) -> list[str]:
         """Replace the global keys. Returns the actions whose keys are not to be had."""
 
-    def cover(self, monitors: Sequence[Monitor]) -> Sequence[Surface]: ...
+    @abstractmethod
+    def show(self, plans: Sequence[MonitorPlan], wiped: bool) -> None:
+        """Treat these monitors and no others; with none, the desktop is as it would be without us.
 
-    def uncover(self) -> None:
-        """Destroy the surfaces and leave the desktop as it would be without us."""
+        `wiped` leaves the left half of each untreated. Plans already on show come as the same objects.
+        """
 
+    @abstractmethod
+    def move_eye(self, plans: Sequence[MonitorPlan]) -> None:
+        """As the last `show`, but for the values in each plan's `tables`. It may come at every refresh."""
+
+    @abstractmethod
     def wait(self, seconds: float) -> list[str]:
         """Sleep until anything happens. Returns the actions of pressed keys, and MONITORS_CHANGED."""
 
+    @abstractmethod
     def wake(self) -> None:
         """End `wait`, from any thread or a signal handler."""
 
-    def look_around(self) -> list[str]:
-        """Check what changes with no event to say so. Returns the warnings that hold now."""
+    def draw(self) -> None:
+        """Bring the screen up to date, unless a compositor does that. Called once after each `wait`."""
+        return
 
-    def close(self) -> None: ...
+    def poll(self) -> None:
+        """Check what changes with no event to say so. Called every few seconds."""
+        return
+
+    def notes(self) -> list[str]:
+        """What the user should know now. Asked after each `wait`, so it must be cheap."""
+        return []
+
+    def warnings(self) -> list[str]:
+        """What is wrong now. As with `notes`, a line is printed once for as long as it stays."""
+        return []
+
+    @abstractmethod
+    def status(self) -> dict[str, Any]:
+        """For `ctl status`: the `compositor` in use, the way of `capture`, and whether we are `bypassed`."""
+
+    def monitor_status(self, monitor: Monitor) -> dict[str, Any]:
+        """Of a treated monitor, where known: `alternating`, `missed_refreshes`, `frames`, `pixels_drawn`."""
+        return {}
+
+    @abstractmethod
+    def close(self) -> None:
+        """Restore the desktop. Called on every way out, even if `claim` was not, or the display is lost."""

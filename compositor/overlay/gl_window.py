@@ -4,20 +4,16 @@ import glfw
 import moderngl
 
 from compositor.gpu.context import make_exact
+from compositor.overlay.advice import is_software
 from compositor.ui.window import GlfwLoader, last_error
 from panel_model.errors import OffaxisError
 
-_SOFTWARE = ("llvmpipe", "softpipe", "swrast", "software", "gdi generic")
 _SWAP_CONTROLS = (
     "GLX_EXT_swap_control",
     "GLX_MESA_swap_control",
     "GLX_SGI_swap_control",
     "WGL_EXT_swap_control",
 )
-
-
-def is_software(renderer: str) -> bool:
-    return any(word in renderer.lower() for word in _SOFTWARE)
 
 
 class GlWindow:

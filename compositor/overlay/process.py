@@ -8,14 +8,14 @@ from functools import partial
 from compositor.overlay.control import ControlServer
 from compositor.overlay.desktop import NEVER_RUN_ON_WINDOWS
 from compositor.overlay.loop import Overlay
-from compositor.overlay.session import open_desktop, session_type
-from compositor.overlay.treatment import Progress, Recipe
+from compositor.overlay.planning import OverlayOptions, Progress
+from compositor.overlay.session import detect_session, open_desktop
 from compositor.store.config import Config
 from panel_model.errors import OffaxisError
 
 
 def run_overlay(
-    recipe: Recipe,
+    options: OverlayOptions,
     read_config: Callable[[], Config],
     capture: str,
     say: Callable[[str], None],
@@ -27,7 +27,7 @@ def run_overlay(
         with suppress(OSError):  # The terminal that started us may be long gone.
             say(line)
 
-    def last_words() -> None:
+    def on_display_lost() -> None:
         cleanup.close()
         tell("the display has closed, so the overlay ends")
 
@@ -38,22 +38,23 @@ def run_overlay(
             yield opened.enter_context(progress(label))
 
     cleanup = ExitStack()
-    if session_type() == "windows":
+    session = detect_session()
+    if session.name == "windows":
         tell(f"warning: {NEVER_RUN_ON_WINDOWS}")
-    desktop = open_desktop(capture, last_words)
+    desktop = open_desktop(session, capture, options.force, on_display_lost)
     try:
         if not desktop.claim():
             raise OffaxisError(
                 "an overlay is already running on this display; end it with `offaxis ctl stop`"
             )
-        overlay = Overlay(desktop, recipe, read_config, tell, bar)
+        overlay = Overlay(desktop, options, read_config, tell, bar)
         cleanup.callback(ControlServer(lambda request: overlay.post(partial(overlay.serve, request))).close)
         interrupted = _listen_to_signals(overlay)
         overlay.run()
     except Exception:
         if not desktop.lost:
             raise
-        last_words()
+        on_display_lost()
         return
     finally:
         cleanup.close()

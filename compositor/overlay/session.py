@@ -1,36 +1,131 @@
-"""Which desktop is running, and opening it."""
+"""Which desktop is running, and opening it.
 
+Variables outlive their session, in a terminal multiplexer or a user service, so we ask who answers.
+"""
+
+import logging
 import os
+import socket
+import struct
 import sys
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
 
-from compositor.overlay.desktop import WAYLAND, Desktop
+from compositor.overlay.desktop import Desktop
 from panel_model.errors import OffaxisError
 
+log = logging.getLogger(__name__)
 
-def session_type() -> str:
+# By how the name of the compositor's process begins.
+_COMPOSITORS = {"gnome-shell": "GNOME", "hyprland": "Hyprland", "kwin": "KDE", "sway": "sway"}
+_WITHOUT_OVERLAY = (
+    "what works here is `offaxis export reshade` for games through vkBasalt, `offaxis export mpv` for "
+    "video and `offaxis compare` for pictures; for the whole desktop, log in to an X11 session"
+)
+_X11_SESSIONS = {"KDE": ", Plasma (X11)", "sway": " such as i3"}
+
+
+@dataclass(frozen=True)
+class Session:
+    name: str
     """One of x11, wayland, windows, macos and none."""
+    compositor: str | None = None
+    """On Wayland, where it is known."""
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.compositor})" if self.compositor else self.name
+
+
+def detect_session() -> Session:
     if sys.platform in ("win32", "darwin"):
-        return "windows" if sys.platform == "win32" else "macos"
-    if os.environ.get("WAYLAND_DISPLAY") or os.environ.get("XDG_SESSION_TYPE") == "wayland":
-        return "wayland"
-    return "x11" if os.environ.get("DISPLAY") else "none"
+        return Session("windows" if sys.platform == "win32" else "macos")
+    runtime = Path(os.environ.get("XDG_RUNTIME_DIR", "/run"))
+    named = os.environ.get("WAYLAND_DISPLAY")
+    compositor = _compositor_at(runtime / named) if named else None
+    if compositor in ("GNOME", "Hyprland"):
+        return Session("wayland", compositor)
+    server = _x_server()
+    log.info("the Wayland compositor is %r and the X server %r", compositor, server)
+    if server == "native":
+        return Session("x11")
+    instance = os.environ.get("HYPRLAND_INSTANCE_SIGNATURE")
+    if instance and _listener(runtime / "hypr" / instance / ".socket.sock") is not None:
+        return Session("wayland", "Hyprland")
+    if compositor is None and not named:
+        compositor = _compositor_at(runtime / "wayland-0")  # As Wayland's own clients do.
+    if compositor is not None or server == "Xwayland":
+        return Session("wayland", compositor or None)
+    return Session("none")
 
 
-def open_desktop(capture: str = "auto", last_words: Callable[[], None] = lambda: None) -> Desktop:
-    """`last_words` runs if a lost display ends the process from inside a library."""
-    session = session_type()
-    if session == "x11":
+def open_desktop(
+    session: Session | None = None,
+    capture: str = "auto",
+    force: bool = False,
+    on_lost: Callable[[], None] = lambda: None,
+) -> Desktop:
+    """`on_lost` runs if a lost display ends the process from inside a library."""
+    session = session or detect_session()
+    if session.name == "x11":
         from compositor.overlay.x11.desktop import X11Desktop
 
-        return X11Desktop(capture, last_words)
-    if session == "windows":
+        return X11Desktop(capture, force, on_lost)
+    if session.name == "windows":
         from compositor.overlay.windows.desktop import WindowsDesktop
 
-        return WindowsDesktop()
-    refusals = {
-        "wayland": WAYLAND,
-        "macos": "there is no overlay for macOS; use `offaxis compare`, or `offaxis export mpv` for video",
-        "none": "there is no display (DISPLAY is not set); run this on a desktop, or use `offaxis render`",
-    }
-    raise OffaxisError(refusals[session])
+        return WindowsDesktop(force)
+    if session.compositor == "GNOME":
+        from compositor.overlay.gnome.desktop import GnomeDesktop
+
+        return GnomeDesktop()
+    if session.compositor == "Hyprland":
+        from compositor.overlay.hyprland.desktop import HyprlandDesktop
+
+        return HyprlandDesktop()
+    raise OffaxisError(_why_not(session))
+
+
+def _why_not(session: Session) -> str:
+    if session.name == "macos":
+        return "there is no overlay for macOS; use `offaxis compare`, or `offaxis export mpv` for video"
+    if session.name == "wayland":
+        name = f"{session.compositor} on Wayland" if session.compositor else "this Wayland compositor"
+        return (
+            f"{name} gives the overlay no way to filter the screen (GNOME and Hyprland do); "
+            f"{_WITHOUT_OVERLAY}{_X11_SESSIONS.get(session.compositor or '', '')}"
+        )
+    named = [f"{name}={os.environ[name]}" for name in ("DISPLAY", "WAYLAND_DISPLAY") if os.environ.get(name)]
+    if named:
+        return f"cannot open the display ({' or '.join(named)}); run this in a terminal on the desktop itself"
+    return "there is no display (DISPLAY is not set); run this on a desktop, or use `offaxis render`"
+
+
+def _x_server() -> str | None:
+    if not os.environ.get("DISPLAY"):
+        return None
+    from compositor.overlay.x11.connection import server_kind
+
+    return server_kind()
+
+
+def _compositor_at(path: Path) -> str | None:
+    process = _listener(path)
+    known = (name for start, name in _COMPOSITORS.items() if process and process.lower().startswith(start))
+    return next(known, process)
+
+
+def _listener(path: Path) -> str | None:
+    """The name of the process behind a socket: empty if it is hidden from us, None if there is none."""
+    with socket.socket(socket.AF_UNIX) as link:
+        link.settimeout(1)
+        try:
+            link.connect(str(path))
+        except OSError:
+            return None
+        with suppress(OSError, AttributeError):  # Only Linux tells.
+            (pid,) = struct.unpack_from("i", link.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, 12))
+            # NixOS runs `.name-wrapped`.
+            return Path(f"/proc/{pid}/comm").read_text(errors="replace").strip().lstrip(".")
+        return ""

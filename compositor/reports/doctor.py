@@ -2,18 +2,14 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
-from typing import Any, Literal
 
 from compositor.gpu.context import headless_context
 from compositor.overlay import advice, control
-from compositor.overlay.desktop import NEVER_RUN_ON_WINDOWS, Desktop, Monitor, Ramp
-from compositor.overlay.gl_window import GlWindow, is_software
-from compositor.overlay.session import open_desktop, session_type
+from compositor.overlay.desktop import NEVER_RUN_ON_WINDOWS, Finding, Monitor, Ramp
+from compositor.overlay.session import detect_session, open_desktop
 from compositor.store import folders
 from compositor.store.config import read_config
 from compositor.store.shortcuts import shortcuts
-from compositor.ui.window import require_display
 from panel_model.errors import OffaxisError
 from panel_model.formats.edid import Edid, connected_edids
 
@@ -21,32 +17,21 @@ from panel_model.formats.edid import Edid, connected_edids
 _CALM_HERTZ = 100
 
 
-@dataclass(frozen=True)
-class Finding:
-    check: str
-    found: str
-    status: Literal["ok", "warning", "problem"] = "ok"
-    advice: str | None = None
-    monitor: str | None = None
-
-
 def findings() -> Iterator[Finding]:
-    session = session_type()
+    session = detect_session()
     try:
-        desktop = open_desktop()
+        desktop = open_desktop(session)
     except OffaxisError as error:
-        yield Finding("session", session, "problem", str(error))
+        yield Finding("session", str(session), "problem", str(error))
         yield _headless_gl()
         for name, edid in connected_edids().items():
             yield Finding("edid", _described(edid), monitor=name)
     else:
         try:
-            untried = session == "windows"
-            yield Finding(
-                "session", session, *(("warning", NEVER_RUN_ON_WINDOWS) if untried else ("ok", None))
-            )
-            yield from _window_gl(desktop)
-            yield _compositor(desktop)
+            untried = NEVER_RUN_ON_WINDOWS if session.name == "windows" else None
+            yield Finding("session", str(session), "warning" if untried else "ok", untried)
+            own = list(desktop.findings())
+            yield from own if any(each.check == "opengl" for each in own) else [_headless_gl(), *own]
             for monitor in desktop.monitors():
                 yield from monitor_findings(monitor, desktop.ramp(monitor))
             yield _overlay()
@@ -55,51 +40,14 @@ def findings() -> Iterator[Finding]:
     yield _config()
 
 
-def _gl(info: dict[str, Any]) -> Finding:
-    found = f"{info['GL_VERSION']} on {info['GL_RENDERER']}"
-    if is_software(info["GL_RENDERER"]):
-        return Finding(
-            "opengl", found, "warning", "the CPU draws, so video will be slow; install your GPU's driver"
-        )
-    return Finding("opengl", found)
-
-
 def _headless_gl() -> Finding:
     try:
         context = headless_context()
     except OffaxisError as error:
         return Finding("opengl", "none", "problem", str(error))
-    finding = _gl(context.info)
+    finding = advice.opengl_finding(context.info)
     context.release()
     return finding
-
-
-def _window_gl(desktop: Desktop) -> Iterator[Finding]:
-    try:
-        require_display()
-        window = GlWindow((16, 16), desktop.bits)
-    except OffaxisError as error:
-        yield Finding("opengl", "none", "problem", str(error))
-        return
-    yield _gl(window.context.info)
-    if window.vsync:
-        yield Finding("vsync", "offered by the driver")
-    else:
-        yield Finding(
-            "vsync", "none", "warning", "--alternate and temporal --frc will show their still pattern"
-        )
-    window.destroy()
-    yield Finding("depth", f"{desktop.bits} bits per channel")
-
-
-def _compositor(desktop: Desktop) -> Finding:
-    name = desktop.describe()["compositor"]
-    if name is None or name == "DWM":
-        return Finding("compositor", str(name or "none"))
-    remedy = "if the effect vanishes over full-screen windows, turn off its option to unredirect them"
-    if str(name).lower() in ("picom", "compton", "xcompmgr"):
-        remedy = f"its shadows, fades and blur are hidden while the overlay is on; {remedy}"
-    return Finding("compositor", str(name), advice=remedy)
 
 
 def monitor_findings(monitor: Monitor, ramp: Ramp | None) -> Iterator[Finding]:

@@ -7,7 +7,6 @@ from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
-from compositor.overlay.desktop import WAYLAND
 from panel_model.errors import OffaxisError
 from panel_model.rect import Rect
 
@@ -20,6 +19,27 @@ except OSError as error:
 _EXTENSIONS = ("Composite", "DAMAGE", "RANDR", "RENDER", "SHAPE", "SYNC", "XFIXES")
 # A flood of events must not keep the next frame from being drawn.
 _MOST_EVENTS = 2000
+
+
+def server_kind() -> str | None:
+    """What answers at $DISPLAY: Xwayland, a native server, or nothing."""
+    try:
+        link = xcffib.connect()
+    except xcffib.ConnectionException:
+        return None
+    try:
+        if link.core.QueryExtension(8, "XWAYLAND").reply().present:
+            return "Xwayland"
+        # Before 23.1 it has no such extension, and is known by the names of its outputs.
+        with suppress(xcffib.Error):
+            if link.core.QueryExtension(5, "RANDR").reply().present:
+                extension, root = link(randr.key), link.setup.roots[link.pref_screen].root
+                for output in extension.GetScreenResourcesCurrent(root).reply().outputs:
+                    if extension.GetOutputInfo(output, 0).reply().name.buf().startswith(b"XWAYLAND"):
+                        return "Xwayland"
+        return "native"
+    finally:
+        link.disconnect()
 
 
 class XConnection:
@@ -55,8 +75,6 @@ class XConnection:
             raise OffaxisError("this X server is older than RandR 1.5; use X.Org 1.18 or later")
 
     def _unsuitable(self) -> str | None:
-        if self.has("XWAYLAND"):
-            return WAYLAND
         if missing := [name for name in _EXTENSIONS if not self.has(name)]:
             return f"this X server lacks the extension {', '.join(missing)}; enable it in xorg.conf"
         if self.depth not in (24, 30):

@@ -4,13 +4,15 @@ import functools
 import os
 import select
 import socket
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from typing import Any
 
 import glfw
 
 from compositor.overlay.advice import BYPASSED
-from compositor.overlay.desktop import MONITORS_CHANGED, Monitor, Ramp
+from compositor.overlay.desktop import MONITORS_CHANGED, Finding, Monitor, Ramp
+from compositor.overlay.gl_desktop import GlDesktop
 from compositor.overlay.x11.connection import XConnection
 from compositor.overlay.x11.glx import Glx
 from compositor.overlay.x11.keys import Keys
@@ -27,12 +29,13 @@ _OVERDRAWN = (
 )
 
 
-class X11Desktop:
+class X11Desktop(GlDesktop):
     """All that it changes belongs to its connections, so the server undoes it however the process ends."""
 
-    def __init__(self, capture: str, last_words: Callable[[], None]) -> None:
+    def __init__(self, capture: str, force: bool, on_lost: Callable[[], None]) -> None:
+        super().__init__(force)
         self._x = XConnection()
-        self._capture, self._last_words = capture, last_words
+        self._capture, self._on_lost = capture, on_lost
         self.bits = self._x.depth // 3
         self._monitors, self._keys = Monitors(self._x), Keys(self._x)
         self._x.listen_to_root(contents=False)
@@ -41,6 +44,7 @@ class X11Desktop:
         self._stage: Stage | None = None
         self._surfaces: list[X11Surface] = []
         self._was_bypassed = False
+        self._warnings: list[str] = []
 
     @property
     def lost(self) -> bool:
@@ -49,7 +53,7 @@ class X11Desktop:
     @functools.cached_property
     def _glx(self) -> Glx:
         def leave() -> None:
-            self._last_words()
+            self._on_lost()
             os._exit(0)
 
         require_display()
@@ -61,7 +65,15 @@ class X11Desktop:
     def ramp(self, monitor: Monitor) -> Ramp | None:
         return self._monitors.ramp(monitor)
 
-    def describe(self) -> dict[str, str | bool | None]:
+    def findings(self) -> Iterator[Finding]:
+        yield from super().findings()
+        name = compositor_name(self._x)
+        remedy = "if the effect vanishes over full-screen windows, turn off its option to unredirect them"
+        if str(name).lower() in ("picom", "compton", "xcompmgr"):
+            remedy = f"its shadows, fades and blur are hidden while the overlay is on; {remedy}"
+        yield Finding("compositor", name or "none", advice=name and remedy)
+
+    def status(self) -> dict[str, Any]:
         return {
             "compositor": compositor_name(self._x),
             "capture": self._surfaces[0].reader.name if self._surfaces else None,
@@ -96,7 +108,7 @@ class X11Desktop:
             surface.release()
         self._x.round_trip()
 
-    def wait(self, seconds: float) -> list[str]:
+    def wait_for_events(self, seconds: float) -> list[str]:
         events = list(self._x.events())
         if not events:
             ready = select.select([self._x.link.get_file_descriptor(), self._alarm], [], [], seconds)[0]
@@ -120,19 +132,24 @@ class X11Desktop:
         with suppress(OSError):
             self._bell.send(b"!")
 
-    def look_around(self) -> list[str]:
+    def poll(self) -> None:
+        super().poll()
+        self._warnings = []
         if not self._stage:
-            return []
+            return
         self._glx.sync()
         if self._stage.scene:
             self._stage.scene.check_wallpaper()
         for surface in self._surfaces:
-            surface.look_around()
+            surface.poll()
         self._settle()
         # A compositor that is starting or stopping looks bypassed for a moment.
         lasting, self._was_bypassed = self._was_bypassed and self._stage.bypassed, self._stage.bypassed
         overdrawn = any(surface.overdraw.is_habitual for surface in self._surfaces)
-        return [BYPASSED] * lasting + [_OVERDRAWN] * overdrawn
+        self._warnings = [BYPASSED] * lasting + [_OVERDRAWN] * overdrawn
+
+    def warnings(self) -> list[str]:
+        return [*super().warnings(), *self._warnings]
 
     def close(self) -> None:
         if not self.lost:

@@ -18,7 +18,7 @@ from panel_model.rect import Rect
 
 
 class X11Surface:
-    """See `desktop.Surface`.
+    """See `painter.Surface`.
 
     A GPU swaps buffers at the refresh, and their age says how little needs drawing. A software
     renderer's swap copies the whole window, so there only the changed rectangles are copied.
@@ -68,7 +68,7 @@ class X11Surface:
         elif spoilt := self.overdraw.notice(event):
             self._exposed = merged([*self._exposed, spoilt])
 
-    def look_around(self) -> None:
+    def poll(self) -> None:
         if doubtful := self.overdraw.forgive():
             self._exposed.append(doubtful)
 

@@ -16,7 +16,7 @@ from tests.support import wait_for
 # Compiling waits for as long as a file named `hold` is in the desk's folder.
 HOLDS_COMPILING = patched("""
 import os, time
-from compositor import plans
+from compositor.store import plans
 def held(*arguments, real=plans.make_plan):
     while os.path.exists(os.environ["XDG_RUNTIME_DIR"] + "/hold"):
         time.sleep(0.01)

@@ -42,10 +42,3 @@ def test_a_desktop_with_everything_wrong(desk):
 def test_the_table_names_the_monitor_and_its_density(desk):
     desk.set_edid(make_edid(native=(480, 360), mm=(122, 91)))
     assert "screen: Test panel, 480x360 pixels, 122x91 mm, 8 bits, 100 ppi" in desk.offaxis("doctor").stdout
-
-
-def test_on_wayland_it_points_to_export_and_still_finds_opengl(desk):
-    desk.env["WAYLAND_DISPLAY"] = "wayland-test"
-    found = checks(desk)
-    assert found["session"]["status"] == "problem" and "export hyprland" in found["session"]["advice"]
-    assert found["opengl"]["status"] != "problem"

@@ -13,7 +13,7 @@ from tests.support import stop, wait_for
 BREAKS_ON_WIPE = patched("""
 import signal
 from compositor.overlay.painter import Painter
-Painter.wipe = lambda *_: 1 / 0
+Painter.wipe = lambda _, on: on and 1 / 0
 signal.signal(signal.SIGHUP, signal.SIG_DFL)  # The tests may run under nohup.
 """)
 
@@ -101,14 +101,6 @@ def test_it_does_not_start_without_its_quit_key(desk):
 def test_an_unsuitable_server_gets_one_line(server, words):
     with Desk(**server) as desk:
         assert words in refusal(desk, *flags(PLAIN))
-
-
-def test_wayland_and_no_display_are_explained(cli, monkeypatch):
-    status, _, said = cli("overlay")
-    assert status == 2 and "DISPLAY is not set" in said
-    monkeypatch.setenv("WAYLAND_DISPLAY", "wayland-test")
-    status, _, said = cli("overlay")
-    assert status == 2 and "export hyprland" in said and "export mpv" in said
 
 
 def test_a_short_soak_leaks_nothing():

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from compositor.overlay.desktop import Monitor
-from compositor.overlay.treatment import Recipe, settings_for, turned
+from compositor.overlay.planning import OverlayOptions, settings_for, turned
 from compositor.overlay.x11.monitors import describe_output
 from compositor.store.config import Config
 from panel_model.formats.edid import parse_edid
@@ -114,9 +114,9 @@ def test_fractional_scaling_is_resampling_and_rotation_is_not():
     assert "scaled" in output(2880, 1620).resampling
     portrait = output(1080, 1920, rotation=2)
     assert (portrait.resampling, portrait.turns, portrait.refresh) == (None, 1, 60)
-    settings = settings_for(Recipe(Config()), portrait, 8)
+    settings = settings_for(OverlayOptions(Config()), portrait, 8)
     assert settings.screen == (296, 527) and settings.ppi == pytest.approx(92.7, abs=0.1)
-    assert settings_for(Recipe(Config()), output(1920, 1080, rotation=4), 8).subpixels == "bgr"
+    assert settings_for(OverlayOptions(Config()), output(1920, 1080, rotation=4), 8).subpixels == "bgr"
 
 
 def test_a_panel_on_its_side_washes_out_from_above():

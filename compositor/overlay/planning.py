@@ -8,20 +8,20 @@ from typing import Any
 import numpy as np
 
 from compositor.overlay.advice import RESAMPLING_REMEDY, depth_advice
-from compositor.overlay.desktop import Monitor
+from compositor.overlay.desktop import Monitor, MonitorPlan
 from compositor.store.config import Config
 from compositor.store.panels import load_panel
 from compositor.store.plans import make_plan, still_version
 from panel_model.errors import OffaxisError
 from panel_model.panel.model import Panel
 from panel_model.pipeline.plan import Plan
-from panel_model.settings import USUAL_REFRESH, Settings
+from panel_model.settings import Settings
 
 Progress = Callable[[str], AbstractContextManager[Callable[[float], None] | None]]
 
 
 @dataclass(frozen=True)
-class Recipe:
+class OverlayOptions:
     """All that the user has asked for."""
 
     config: Config
@@ -35,40 +35,47 @@ class Recipe:
     """Loaded once, so that a file being edited has no effect until a reload."""
 
 
-@dataclass(frozen=True)
-class Treatment:
-    monitor: Monitor
-    plan: Plan
-    still: Plan | None
-    """What to fall back on, if the plan alternates."""
-    has_effect: bool
-    """If not, the monitor is left uncovered."""
-    warnings: tuple[str, ...]
+@dataclass
+class Compiled:
+    """The outcome for all monitors. Each line of text comes with the monitor that it is about."""
 
-    @property
-    def refresh(self) -> float:
-        return self.monitor.refresh or self.plan.settings.refresh or USUAL_REFRESH
+    plans: list[MonitorPlan] = field(default_factory=list)
+    """Only of monitors whose picture changes; the others are left alone."""
+    notes: list[tuple[Monitor, str]] = field(default_factory=list)
+    warnings: list[tuple[Monitor, str]] = field(default_factory=list)
+    errors: list[tuple[Monitor, str]] = field(default_factory=list)
+    """Why a monitor has no plan."""
 
 
-def treatments(
-    recipe: Recipe, monitors: Sequence[Monitor], bits: int, progress: Progress = lambda _: nullcontext()
-) -> tuple[list[Treatment], list[str]]:
-    """One for each monitor asked for, on a desktop of this depth, and why any could not be made."""
-    made, problems = [], []
+def compile_plans(
+    options: OverlayOptions,
+    monitors: Sequence[Monitor],
+    bits: int,
+    progress: Progress = lambda _: nullcontext(),
+) -> Compiled:
+    """For each monitor asked for, on a desktop of this depth."""
+    compiled = Compiled()
     for monitor in monitors:
-        if recipe.only and monitor.name not in recipe.only:
+        if options.only and monitor.name not in options.only:
             continue
         try:
-            made.append(_treatment(recipe, monitor, bits, progress))
+            plans, warnings = _compile(options, monitor, bits, progress)
         except OffaxisError as error:
-            problems.append(f"{monitor.name}: {error}" if len(monitors) > 1 else str(error))
-    return made, problems
+            compiled.errors.append((monitor, str(error)))
+            continue
+        compiled.notes += [(monitor, note) for note in plans.plan.notes]
+        compiled.warnings += [(monitor, warning) for warning in (*warnings, *plans.plan.warnings)]
+        if plans.plan.settings.eye or not _changes_nothing(plans.plan, bits):
+            compiled.plans.append(plans)
+    return compiled
 
 
-def _treatment(recipe: Recipe, monitor: Monitor, bits: int, progress: Progress) -> Treatment:
-    settings = settings_for(recipe, monitor, bits)
+def _compile(
+    options: OverlayOptions, monitor: Monitor, bits: int, progress: Progress
+) -> tuple[MonitorPlan, list[str]]:
+    settings = settings_for(options, monitor, bits)
     warnings = []
-    if monitor.resampling and settings.split != "off" and not recipe.force:
+    if monitor.resampling and settings.split != "off" and not options.force:
         settings = replace(settings, split="off", alternate="off", average=False, ways=None, privacy=None)
         warnings.append(
             f"{monitor.resampling}, which would turn the pattern into moiré, so tones are not split; "
@@ -76,19 +83,19 @@ def _treatment(recipe: Recipe, monitor: Monitor, bits: int, progress: Progress) 
         )
     if shallow := depth_advice(monitor, settings.bits):
         warnings.append(shallow)
-    if settings.panel not in recipe.panels:
+    if settings.panel not in options.panels:
         with progress(f"Solving {settings.panel}") as report:
-            recipe.panels[settings.panel] = load_panel(settings.panel, report)
-    panel = turned(recipe.panels[settings.panel], monitor.turns)
+            options.panels[settings.panel] = load_panel(settings.panel, report)
+    panel = turned(options.panels[settings.panel], monitor.turns)
     plan = make_plan(panel, settings)
-    still = make_plan(panel, still_version(settings)) if plan.cycle > 1 else None
-    return Treatment(monitor, plan, still, not _changes_nothing(plan, bits), (*warnings, *plan.warnings))
+    still = make_plan(panel, still_version(settings)) if plan.cycle > 1 else plan
+    return MonitorPlan(monitor, plan, still), warnings
 
 
-def settings_for(recipe: Recipe, monitor: Monitor, bits: int) -> Settings:
+def settings_for(options: OverlayOptions, monitor: Monitor, bits: int) -> Settings:
     """Flags win over the monitor's section, that over the rest of the file, and all over EDID's hints."""
-    given = {**recipe.config.monitors.get(monitor.name, {}), **recipe.flags}
-    settings = replace(recipe.config.settings, **given)
+    given = {**options.config.monitors.get(monitor.name, {}), **options.flags}
+    settings = replace(options.config.settings, **given)
     if settings.bits > bits:
         raise OffaxisError(
             f"--bits {settings.bits} needs a desktop of depth 30, and this one has 24; drop it"
@@ -100,7 +107,7 @@ def settings_for(recipe: Recipe, monitor: Monitor, bits: int) -> Settings:
     if monitor.turns == 2:
         settings = replace(settings, subpixels=settings.subpixels[::-1])  # type: ignore[arg-type]
     if settings.eye:
-        eye = np.clip(np.add(settings.eye, recipe.eye_offset), (-20000, -20000, 50), 20000)
+        eye = np.clip(np.add(settings.eye, options.eye_offset), (-20000, -20000, 50), 20000)
         settings = replace(settings, eye=tuple(eye.tolist()))
     return settings.on_screen(monitor.rect.size, monitor.millimetres).with_hints(refresh=monitor.refresh)
 
