@@ -16,6 +16,12 @@ def unit_domain() -> Floats:
     return np.array([[0.0] * 3, [1.0] * 3])
 
 
+def grid(cells: int) -> Floats:
+    """The cube that changes nothing."""
+    axis = np.linspace(0, 1, cells + 1)
+    return np.stack(np.meshgrid(axis, axis, axis, indexing="ij"), -1)
+
+
 @dataclass(frozen=True, eq=False)
 class Lut:
     curves: Floats | None = None
@@ -25,6 +31,8 @@ class Lut:
     curve_domain: Floats = field(default_factory=unit_domain)
     """(2, 3): each channel's lowest input, then its highest. Past either, the end holds."""
     cube_domain: Floats = field(default_factory=unit_domain)
+    output: "Lut | None" = None
+    """Curves that follow the cube."""
 
     def shape(self, colours: ArrayLike) -> Floats:
         """(..., 3) after the curves: the result, or with a cube the place along its axes from 0 to 1."""
@@ -41,8 +49,22 @@ class Lut:
 
     def apply(self, colours: ArrayLike) -> Floats:
         """(..., 3) through the whole table, not clipped."""
-        shaped = self.shape(colours)
-        return shaped if self.cube is None else _tetrahedral(self.cube, shaped)
+        if self.cube is None:
+            return self.shape(colours)
+        return self.last_curves(_tetrahedral(self.cube, self.shape(colours)))
+
+    def last_curves(self, colours: Floats) -> Floats:
+        """(..., 3) through what follows the cube, or the whole table if it has none."""
+        curves = self if self.cube is None else self.output
+        return colours if curves is None else curves.shape(colours)
+
+    def fine_cube(self, least_cells: int) -> Floats:
+        """The same table on more nodes. Whole cuts leave the tetrahedra's faces where they were."""
+        assert self.cube is not None
+        cells = len(self.cube) - 1
+        if cells >= least_cells:
+            return self.cube
+        return _tetrahedral(self.cube, grid(cells * math.ceil(least_cells / cells)))
 
     def clipped_cube(self) -> Floats:
         """Nodes from 0 to 1 that interpolate to the clipped result.
@@ -50,12 +72,8 @@ class Lut:
         Clipping a node bends every cell around it, so a cube that overshoots is first cut into small cells.
         """
         assert self.cube is not None
-        cube, cells = self.cube, len(self.cube) - 1
-        if cells < _FINE_CELLS and np.abs(cube - cube.clip(0, 1)).max() > _UNSEEN:
-            # Whole cuts leave the tetrahedra's faces where they were.
-            axis = np.linspace(0, 1, cells * math.ceil(_FINE_CELLS / cells) + 1)
-            cube = _tetrahedral(cube, np.stack(np.meshgrid(axis, axis, axis, indexing="ij"), -1))
-        return cube.clip(0, 1)
+        overshoots = np.abs(self.cube - self.cube.clip(0, 1)).max() > _UNSEEN
+        return (self.fine_cube(_FINE_CELLS) if overshoots else self.cube).clip(0, 1)
 
 
 def _tetrahedral(cube: Floats, place: Floats) -> Floats:

@@ -1,9 +1,18 @@
-"""The chromaticity of a colour temperature."""
+"""The chromaticity of a colour temperature, and adaptation from one white to another."""
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
 from panel_model.arrays import Floats
+
+D50 = np.array([0.9642, 1.0, 0.8249])
+D65 = np.array([0.3127, 0.3290, 0.3583]) / 0.3290
+_BRADFORD = np.array([[0.8951, 0.2664, -0.1614], [-0.7502, 1.7135, 0.0367], [0.0389, -0.0685, 1.0296]])
+
+
+def adaptation(source: Floats, destination: Floats) -> Floats:
+    """(3, 3) Bradford's transform of XYZ, from under one white to under another."""
+    return np.linalg.inv(_BRADFORD) @ np.diag((_BRADFORD @ destination) / (_BRADFORD @ source)) @ _BRADFORD
 
 
 def white_xyz(kelvin: float) -> Floats:
