@@ -3,15 +3,17 @@ from typing import Annotated
 
 import typer
 
-from compositor.cli.messages import warn
+from compositor.cli.messages import say, warn
 from compositor.cli.options import Options, with_settings
 from compositor.cli.panel import PanelName, loaded
 from compositor.text import printable
 from panel_model.errors import OffaxisError
 from panel_model.files import refuse_overwriting
 
+_CUBE_CELLS = 64
 
-@with_settings("target", "ambient", "white", "temperature", "match", "bits", "input_bits")
+
+@with_settings("target", "ambient", "white", "temperature", "gamut", "match", "bits", "input_bits")
 def calibrate(
     panel: PanelName,
     output: Annotated[
@@ -29,8 +31,10 @@ def calibrate(
     import numpy as np
 
     from compositor.store.panels import panel_file
+    from panel_model.calibration import gamut
     from panel_model.calibration.targets import target_warnings
     from panel_model.formats.luts import write_curves
+    from panel_model.lut import Lut, grid
     from panel_model.pipeline import tone
     from panel_model.pipeline.calibration_curves import (
         fitted_curves,
@@ -46,22 +50,35 @@ def calibrate(
         if settings.white is None:
             raise OffaxisError("--backlight needs the white that it will be set to; add --white in cd/m²")
         display = with_backlight_at(display, settings.white, settings.temperature)
-    curves = fitted_curves(display, settings)
+    warnings = target_warnings(display, settings)
+    is_3d = gamut.needs_mapping(display, settings)
+    if is_3d and (tinted or output.suffix.lower() != ".cube"):
+        reason = f"--gamut {settings.gamut} mixes the channels, which takes a 3D table"
+        remedy = "write a .cube file, without --tinted"
+        if "gamut" in options.flags:
+            raise OffaxisError(f"{reason}; {remedy}")
+        warnings.append(f"the config file's {reason}, so it is left out; to keep it, {remedy}")
+        is_3d = False
+    table = curves = fitted_curves(display, settings)
+    if is_3d:
+        table = Lut(curves).apply(gamut.mapped(display, settings, grid(_CUBE_CELLS)))
     depth_is_given = "bits" in options.flags or "bits" in settings.changed()
     if tinted:
-        curves = tinted_codes(display, curves, settings)
+        table = curves = tinted_codes(display, curves, settings)
     elif output.suffix.lower() == ".csv" or settings.match != "nearest" or depth_is_given:
-        curves = whole_codes(curves, settings)
-    warnings = target_warnings(display, settings)
-    write_curves(output, curves, settings.bits)
+        table, curves = whole_codes(table, settings), whole_codes(curves, settings)
+    write_curves(output, table, settings.bits)
 
-    if tone.is_native(settings):
+    for note in gamut.gamut_notes(display, settings):
+        say(note)
+    if tone.is_native(settings) and not is_3d:
         warnings.append("the native target changes nothing; give a --target, --white or --temperature")
     for warning in warnings:
         warn(warning)
     black, white = display.emit(curves[[0, -1]]).sum(axis=1)
     greys = len(np.unique(np.rint(curves * ((1 << settings.bits) - 1)), axis=0))
+    mapping = f", with {settings.gamut} primaries" if is_3d else ""
     print(
-        f"{printable(str(output))}: {settings.target} from {black:.3g} to {white:.4g} cd/m²; "
+        f"{printable(str(output))}: {settings.target} from {black:.3g} to {white:.4g} cd/m²{mapping}; "
         f"{greys} of {len(curves)} greys stay distinct at {settings.bits} bits without dithering"
     )

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from panel_model.arrays import Floats
+from panel_model.calibration.gamut import srgb_area
 from panel_model.panel.model import Panel
 from panel_model.vision.geometry import HEAD_ON, Angle
 
@@ -29,7 +30,8 @@ def summary(panel: Panel) -> Iterator[tuple[str, str]]:
         "Primaries",
         "red {:.3f} {:.3f}, green {:.3f} {:.3f}, blue {:.3f} {:.3f}".format(*panel.primaries.flat),
     )
-    if panel.light.shape[:2] == (1, 1):
+    yield "Gamut", f"{srgb_area(panel):.0%} of sRGB's area"
+    if not panel.has_side_view:
         yield "Directions", "head-on only, so the same from all sides"
     else:
         yield "Directions", f"across {_span(panel.h)}, up {_span(panel.v)}"

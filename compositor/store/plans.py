@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from inspect import signature
 from pathlib import Path
 
 from compositor.store.cache import cached
@@ -40,9 +39,7 @@ def make_plan(
         from panel_model.pipeline.compiler import compile_plan
 
         memo = partial(cached, "fits", source="methods/fitting", progress=progress)
-        known = signature(compile_plan).parameters
-        extras = {name: each for name, each in {"progress": progress, "memo": memo}.items() if name in known}
-        return compile_plan(panel, settings, lut, image, **extras)
+        return compile_plan(panel, settings, lut, image, progress, memo)
 
     plan = cached("plans", (panel, settings, lut, image), compiled, progress=progress)
     return replace(plan, warnings=(*warnings, *plan.warnings))

@@ -1,6 +1,6 @@
 """Shows colours that are meant for one set of primaries on a panel that has another.
 
-This is ICC's relative colorimetric intent with black point compensation. The tone curve is left to the target.
+This is ICC's relative colorimetric intent with black point compensation. The target sets the tone curve.
 """
 
 from dataclasses import replace
@@ -29,18 +29,17 @@ def with_gamut(panel: Panel, settings: Settings, lut: Lut | None) -> Lut | None:
     Rising curves are a calibration, so they follow the 3D table, as a profile's `vcgt` does. Any other LUT
     is part of the picture, and comes first.
     """
-    if settings.gamut == "native" or _has_primaries(panel, settings.gamut):
+    if not needs_mapping(panel, settings):
         return lut
     if lut is not None and lut.cube is not None:
-        return replace(lut, cube=_mapped(panel, settings, lut.fine_cube(_CELLS).clip(0, 1), Lut()))
+        return replace(lut, cube=mapped(panel, settings, lut.fine_cube(_CELLS).clip(0, 1)))
     if lut is None or _rises(lut):
-        cube = _mapped(panel, settings, grid(_CELLS), lut or Lut())
-        return Lut(cube=cube, output=lut)
-    return replace(lut, cube=_mapped(panel, settings, grid(_CELLS), Lut()))
+        return Lut(cube=mapped(panel, settings, grid(_CELLS), lut), output=lut)
+    return replace(lut, cube=mapped(panel, settings, grid(_CELLS)))
 
 
 def gamut_notes(panel: Panel, settings: Settings, lut: Lut | None = None) -> list[str]:
-    if settings.gamut != "native" and _has_primaries(panel, settings.gamut):
+    if settings.gamut != "native" and not needs_mapping(panel, settings):
         return [
             f"--gamut {settings.gamut} changes nothing, since panel {panel.name} has those primaries or is "
             "assumed to; an ICC profile or a .ti3 tells a screen's own"
@@ -60,8 +59,9 @@ def srgb_area(panel: Panel) -> float:
     return float(abs(own / srgb))
 
 
-def _has_primaries(panel: Panel, gamut: str) -> bool:
-    return bool(np.abs(panel.primaries - PRIMARIES[gamut]).max() < _SAME_PRIMARY)
+def needs_mapping(panel: Panel, settings: Settings) -> bool:
+    wanted = PRIMARIES.get(settings.gamut, panel.primaries)
+    return bool(np.abs(panel.primaries - wanted).max() > _SAME_PRIMARY)
 
 
 def _rises(lut: Lut) -> bool:
@@ -69,10 +69,10 @@ def _rises(lut: Lut) -> bool:
     return bool((np.diff(curves, axis=0) > -1e-3).all() and (curves[-1] > curves[0] + 0.1).all())
 
 
-def _mapped(panel: Panel, settings: Settings, colours: Floats, calibration: Lut) -> Floats:
+def mapped(panel: Panel, settings: Settings, colours: Floats, calibration: Lut | None = None) -> Floats:
     """The (..., 3) levels that show these colours, once they have passed the calibration and the target."""
     levels = np.linspace(np.zeros(3), np.ones(3), 1021)
-    light = target_light(panel, settings, calibration.apply(levels).clip(0, 1))
+    light = target_light(panel, settings, (calibration or Lut()).apply(levels).clip(0, 1))
     # The faint ramp gives flat stretches of a curve an inverse.
     span = np.maximum.accumulate(light - light[0]) + 1e-9 * levels
     tones = span / span[-1]

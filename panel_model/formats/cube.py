@@ -73,6 +73,8 @@ def _domain(ranges: Ranges, own: str, is_first: bool) -> Floats:
     return domain
 
 
-def cube_text(curves: Floats) -> str:
-    rows = (" ".join(f"{value:.8f}" for value in row) for row in curves)
-    return "\n".join(['TITLE "offaxis calibration"', f"LUT_1D_SIZE {len(curves)}", *rows]) + "\n"
+def cube_text(table: Floats) -> str:
+    """Of (N, 3) curves, or of (N, N, N, 3) nodes indexed red, green, blue."""
+    size, values = ("LUT_1D_SIZE", table) if table.ndim == 2 else ("LUT_3D_SIZE", table.swapaxes(0, 2))
+    rows = (f"{red:.8f} {green:.8f} {blue:.8f}" for red, green, blue in values.reshape(-1, 3).tolist())
+    return "\n".join(['TITLE "offaxis calibration"', f"{size} {len(table)}", *rows]) + "\n"

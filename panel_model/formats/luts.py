@@ -31,7 +31,7 @@ def read_lut(path: Path) -> Lut:
 
 
 def write_curves(path: Path, curves: Floats, bits: int) -> None:
-    """(N, 3) outputs from 0 to 1. A CSV file holds them as codes of this depth."""
+    """(N, 3) outputs from 0 to 1, or for a .cube (N, N, N, 3). A CSV holds them as codes of this depth."""
     writers = {".csv": lambda each: _csv_text(each, bits), ".cal": cal.cal_text, ".cube": cube.cube_text}
     if path.suffix.lower() not in writers:
         raise OffaxisError(
