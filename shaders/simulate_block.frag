@@ -1,4 +1,4 @@
-// For each block of the pattern: its light, over what its pixels claim.
+// For each block of the pattern: its light, over its pixels' weights.
 #include "simulate_common.glsl"
 
 uniform ivec2 block;
@@ -6,14 +6,14 @@ uniform ivec2 block;
 out vec4 gain;
 
 void main() {
-    vec3 given = vec3(0.0), claimed = vec3(0.0);
+    vec3 given = vec3(0.0), weights = vec3(0.0);
     for (int y = 0; y < block.y; y++) {
         for (int x = 0; x < block.x; x++) {
             ivec2 pixel = ivec2(gl_FragCoord.xy) * block + ivec2(x, y);
             vec2 direction = direction_from(pixel);
             given += mean_light(pixel, direction);
-            claimed += claim(pixel, direction);
+            weights += weight(pixel, direction);
         }
     }
-    gain = vec4(given / claimed, 1.0);
+    gain = vec4(given / weights, 1.0);
 }

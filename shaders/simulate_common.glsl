@@ -2,12 +2,12 @@
 #ifndef LAG
 #define LAG 0
 #endif
-#ifndef SHOWINGS
-#define SHOWINGS 1
+#ifndef FRAME_PAIRS
+#define FRAME_PAIRS 1
 #endif
 
 uniform sampler2D drive;     // Each different frame of the cycle in a cell of its own.
-uniform sampler2D showings;  // Row 0: the cells of a frame and of its neighbour in time. Row 1: its share.
+uniform sampler2D frame_pairs;  // Row 0: the cells of a frame and of its neighbour in time. Row 1: its share.
 uniform ivec2 unsplit_cell;
 uniform float drive_to_level;
 
@@ -19,7 +19,7 @@ uniform vec3 white;
 uniform vec3 eye;            // Millimetres from the centre of this piece's top left pixel.
 uniform vec2 pitch;          // Millimetres per pixel; zero when all are seen from one direction.
 
-const float GLIMMER = 1e-5;
+const float LEAST_WEIGHT = 1e-5;
 
 // Texture coordinates run to the edges of the end texels; a table's range ends at their centres.
 vec3 centred(vec3 share, int count) {
@@ -48,8 +48,8 @@ vec3 emitted(vec3 level, vec2 direction) {
 
 vec3 mean_light(ivec2 pixel, vec2 direction) {
     vec3 total = vec3(0.0);
-    for (int i = 0; i < SHOWINGS; i++) {
-        ivec4 cells = ivec4(texelFetch(showings, ivec2(i, 0), 0));
+    for (int i = 0; i < FRAME_PAIRS; i++) {
+        ivec4 cells = ivec4(texelFetch(frame_pairs, ivec2(i, 0), 0));
         vec3 level = level_at(cells.xy + pixel);
 #if LAG
         int count = textureSize(lag, 0).x;
@@ -60,12 +60,12 @@ vec3 mean_light(ivec2 pixel, vec2 direction) {
             textureLod(lag, vec2(other.b, own.b), 0.0).b
         );
 #endif
-        total += texelFetch(showings, ivec2(i, 1), 0).x * emitted(level, direction);
+        total += texelFetch(frame_pairs, ivec2(i, 1), 0).x * emitted(level, direction);
     }
     return total;
 }
 
-// A pixel's claim on its block's light: what it would give unsplit.
-vec3 claim(ivec2 pixel, vec2 direction) {
-    return emitted(level_at(unsplit_cell + pixel), direction) + GLIMMER;
+// A pixel's weight in its block's light: what it would give unsplit.
+vec3 weight(ivec2 pixel, vec2 direction) {
+    return emitted(level_at(unsplit_cell + pixel), direction) + LEAST_WEIGHT;
 }

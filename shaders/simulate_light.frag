@@ -12,7 +12,7 @@ out vec4 light;
 void main() {
     ivec2 pixel = ivec2(gl_FragCoord.xy);
 #if BLOCKS
-    light = vec4(claim(pixel, direction_from(pixel)) * texelFetch(gains, pixel / block, 0).rgb, 1.0);
+    light = vec4(weight(pixel, direction_from(pixel)) * texelFetch(gains, pixel / block, 0).rgb, 1.0);
 #else
     light = vec4(mean_light(pixel, direction_from(pixel)), 1.0);
 #endif

@@ -1,7 +1,7 @@
 """`panel_model.scoring.simulation` on the GPU."""
 
 from collections.abc import Iterator
-from itertools import chain
+from itertools import chain, permutations
 from math import ceil, sqrt
 from typing import Self
 
@@ -17,12 +17,14 @@ from compositor.gpu.textures import texture_type
 from panel_model.arrays import Floats, Ints
 from panel_model.errors import OffaxisError
 from panel_model.panel.model import Panel, bracket
+from panel_model.rect import Rect
 from panel_model.scoring.simulation import BEZEL_LIGHT, Simulation, camera_for, tiles
 from panel_model.vision.geometry import eye_position
 from panel_model.vision.viewpoint import Camera, Size, Viewpoint
 
 _LONGEST_TILE = 1024
-_LONGEST_SHEET = 8192
+_LONGEST_ATLAS = 8192
+_MOST_MARGIN = 16
 _STEP = 3 << 19
 """Pixels times frames in one step of work: about a quarter of a second on llvmpipe."""
 _DEGREES = np.linspace(-90, 90, 721)
@@ -36,7 +38,7 @@ class Simulator:
 
     def __init__(self, context: moderngl.Context, simulation: Simulation, source_bits: int = 8) -> None:
         self._context, self.simulation, self.source_bits = context, simulation, source_bits
-        plan, unsplit, lag = simulation.plan, simulation.unsplit, simulation.lag
+        plan, unsplit, lag, kernel = simulation.plan, simulation.unsplit, simulation.lag, simulation.kernel
         self._depth = 8 if plan.bits <= 8 else 16
         self._halftoners = [
             Halftoner(context, each, target_bits=self._depth, source_bits=source_bits)
@@ -50,11 +52,12 @@ class Simulator:
 
         defines = {
             "LAG": lag is not None,
-            "SHOWINGS": len(simulation.showings),
+            "FRAME_PAIRS": len(simulation.frame_pairs),
             "BLOCKS": unsplit is not None,
         }
         self._block_pass = FullscreenPass(context, "simulate_block.frag", defines) if unsplit else None
         self._light_pass = FullscreenPass(context, "simulate_light.frag", defines)
+        self._blur_pass = None if kernel is None else FullscreenPass(context, "simulate_blur.frag")
         self._photograph_pass = FullscreenPass(context, "simulate_photograph.frag")
 
         self._panel = _panel_texture(context, simulation.panel, max(1 << plan.bits, 256))
@@ -62,9 +65,10 @@ class Simulator:
             context, np.stack([_along(simulation.panel.h), _along(simulation.panel.v)], -1)[None]
         )
         self._lag = _table(context, np.zeros((1, 1, 3)) if lag is None else lag)
-        self._showings = _table(context, np.zeros((2, len(simulation.showings), 4)))
+        self._kernel = _table(context, np.ones((2, 1, 3)) if kernel is None else kernel)
+        self._frame_pairs = _table(context, np.zeros((2, len(simulation.frame_pairs), 4)))
         self._source, self._drive, self._gains = Surface(context), Surface(context), Surface(context)
-        self._light = Surface(context, smooth=True)
+        self._light, self._half_blurred = Surface(context, smooth=True), Surface(context)
         self._origin = self._size = self._piece = self._grown = (0, 0)
 
     def __enter__(self) -> Self:
@@ -76,8 +80,8 @@ class Simulator:
     @property
     def longest_side(self) -> int:
         """The most pixels across or down that `loading` can take."""
-        sheet = min(int(self._context.info["GL_MAX_TEXTURE_SIZE"]), _LONGEST_SHEET)
-        return sheet // self._columns - max(self.simulation.block)
+        atlas = min(int(self._context.info["GL_MAX_TEXTURE_SIZE"]), _LONGEST_ATLAS)
+        return atlas // self._columns - max(self.simulation.block)
 
     def loading(
         self, piece: Ints, origin: tuple[int, int] = (0, 0), size: Size | None = None
@@ -88,16 +92,18 @@ class Simulator:
         grown, screen = self.simulation.whole_blocks(piece, self._size)
         source = self._source.upload(grown)
         width, height = self._grown = source.size
-        sheet = width * self._columns, height * ceil(len(self._cells) / self._columns)
+        atlas = width * self._columns, height * ceil(len(self._cells) / self._columns)
         for index, (halftoner, frame) in enumerate(self._cells):
             if (index + 1) % max(4 * _STEP // (width * height), 1) == 0:
                 yield
-            target = self._drive.target(sheet, self.drive_type)
+            target = self._drive.target(atlas, self.drive_type)
             halftoner.draw(source, target, frame, origin=origin, screen=screen, at=self._cell(index))
 
-        frames, showings = self.simulation.frames, self.simulation.showings
-        cells = [self._cell(frames.index(s.frame)) + self._cell(frames.index(s.neighbour)) for s in showings]
-        self._showings.write(np.array([cells, [(s.share,) * 4 for s in showings]], np.float32))
+        frames, frame_pairs = self.simulation.frames, self.simulation.frame_pairs
+        cells = [
+            self._cell(frames.index(s.frame)) + self._cell(frames.index(s.neighbour)) for s in frame_pairs
+        ]
+        self._frame_pairs.write(np.array([cells, [(s.share,) * 4 for s in frame_pairs]], np.float32))
 
     def _cell(self, index: int) -> tuple[int, int]:
         row, column = divmod(index, self._columns)
@@ -114,7 +120,7 @@ class Simulator:
             eye = np.subtract(viewpoint.eye, (right, -down, 0))
         inputs = {
             "drive": self._drive.texture,
-            "showings": self._showings,
+            "frame_pairs": self._frame_pairs,
             "unsplit_cell": self._cell(len(self._cells) - 1),
             "drive_to_level": ((1 << self._depth) - 1) / (((1 << bits) - 1) << (self._depth - bits)),
             "panel": self._panel,
@@ -128,7 +134,7 @@ class Simulator:
         (across, down), (width, height) = simulation.block, self._grown
         light = self._light.target(self._piece, "f4")
         gains = self._gains.target((width // across, height // down) if self._block_pass else (1, 1), "f4")
-        rows = max(_STEP // (width * down * len(simulation.showings)), 1)
+        rows = max(_STEP // (width * down * len(simulation.frame_pairs)), 1)
         for row in range(0, height // down, rows):
             if row:
                 yield
@@ -137,6 +143,10 @@ class Simulator:
                     self._block_pass.run(gains, **inputs)
             with drawing_into(light, (0, row * down, width, min(rows * down, height - row * down))):
                 self._light_pass.run(light, gains=self._gains.texture, **inputs)
+        if self._blur_pass is not None:
+            for axis, (source, target) in enumerate(permutations((self._light, self._half_blurred))):
+                drawn = target.target(self._piece, "f4")
+                self._blur_pass.run(drawn, light=source.texture, kernel=self._kernel, axis=axis)
 
     def photograph(
         self, camera: Camera, target: moderngl.Framebuffer, surround: tuple[float, ...] = (0, 0, 0)
@@ -174,28 +184,28 @@ class Simulator:
         seen = np.empty_like(picture)
         whole, film = Surface(self._context, smooth=True), Surface(self._context)
 
-        def develop(light: moderngl.Texture, camera: Camera, x: int, y: int) -> None:
-            target = film.target(camera.size, "f4")
-            self._photograph(light, camera, target, (0, 0, 0))
-            width, height = camera.size
-            colours = np.frombuffer(target.read(components=3, dtype="f4"), np.float32).reshape(
-                height, width, 3
-            )
-            seen[y : y + height, x : x + width] = np.rint(colours * np.iinfo(seen.dtype).max)
+        def develop(light: moderngl.Texture, camera: Camera, area: Rect) -> None:
+            target = film.target(area.size, "f4")
+            self._photograph(light, camera.part((area.x, area.y), area.size), target, (0, 0, 0))
+            colours = np.frombuffer(target.read(components=3, dtype="f4"), np.float32)
+            seen[area.slices] = np.rint(colours.reshape(area.height, -1, 3) * np.iinfo(seen.dtype).max)
 
-        for x, y, width, height in self.simulation.tiles(size, min(_LONGEST_TILE, self.longest_side)):
-            piece = picture[y : y + height, x : x + width]
-            for _ in chain(self.loading(piece, (x, y), size), self.illuminating(viewpoint)):
+        for area in self.simulation.tiles(size, min(_LONGEST_TILE, self.longest_side - 2 * _MOST_MARGIN)):
+            piece = self.simulation.with_margin(area, size)
+            for _ in chain(
+                self.loading(picture[piece.slices], piece[:2], size), self.illuminating(viewpoint)
+            ):
                 self._context.finish()  # Drivers reset a GPU that spends seconds on one batch.
             if flat:
-                develop(self._light.texture, Camera.flat((width, height)), x, y)
+                develop(self._light.texture, Camera.flat(size).part((-piece.x, -piece.y), size), area)
             else:
+                inner = area.moved(-piece.x, -piece.y)
                 whole.target(size, "f4")
-                whole.texture.write(self._light.texture.read(), (x, y, width, height))
+                whole.texture.write(self._light.target(piece.size, "f4").read(inner, 4, dtype="f4"), area)
         if not flat:
             camera = camera_for(picture, viewpoint)
-            for x, y, width, height in tiles(size, _LONGEST_TILE, _LONGEST_TILE):
-                develop(whole.texture, camera.part((x, y), (width, height)), x, y)
+            for area in tiles(size, _LONGEST_TILE, _LONGEST_TILE):
+                develop(whole.texture, camera, area)
         whole.release()
         film.release()
         return seen
@@ -203,11 +213,13 @@ class Simulator:
     def release(self) -> None:
         for halftoner in self._halftoners:
             halftoner.release()
-        for each in filter(None, (self._block_pass, self._light_pass, self._photograph_pass)):
+        for each in filter(
+            None, (self._block_pass, self._light_pass, self._blur_pass, self._photograph_pass)
+        ):
             each.release()
-        for texture in (self._panel, self._axes, self._lag, self._showings):
+        for texture in (self._panel, self._axes, self._lag, self._kernel, self._frame_pairs):
             texture.release()
-        for surface in (self._source, self._drive, self._gains, self._light):
+        for surface in (self._source, self._drive, self._gains, self._light, self._half_blurred):
             surface.release()
 
 

@@ -41,7 +41,7 @@ def _aligned(cells: list[list[str]], text_columns: int) -> str:
 def _layout(row: dict[str, Any]) -> str:
     if row["split"] == "off":
         return "-"
-    return str(row["pattern"]) + ("" if row["alternate"] == "off" else f", {row['alternate']}")
+    return (row["pattern"] or "own tile") + ("" if row["alternate"] == "off" else f", {row['alternate']}")
 
 
 def _scores(rows: list[dict[str, Any]]) -> str:

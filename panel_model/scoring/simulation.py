@@ -2,6 +2,7 @@
 
 Drive levels become light from each pixel's own direction. That is averaged over the frames of the cycle
 and over each block of the pattern, exposed to the untreated white, and photographed from the eye.
+A split's own tile is too large to average away, so its light is blurred as the eye blurs it.
 """
 
 from collections import Counter
@@ -12,29 +13,29 @@ from math import lcm
 import numpy as np
 
 from panel_model.arrays import Floats, Ints
-from panel_model.methods.alternation import hold_seconds
+from panel_model.methods.alternation import held_frames, hold_seconds
 from panel_model.panel.lag import lagged
 from panel_model.panel.model import Panel, bracket, ideal_panel
 from panel_model.pipeline import reference
 from panel_model.pipeline.plan import Plan
-from panel_model.settings import USUAL_REFRESH, Settings
+from panel_model.rect import Rect
+from panel_model.settings import Settings
+from panel_model.vision.blur import eye_kernel, filtered
 from panel_model.vision.colour import linear_to_srgb
 from panel_model.vision.viewpoint import Camera, Size, Viewpoint
 
 TOLERANCE = 1
 """8-bit levels by which the shaders' picture may differ from this one."""
 
-GLIMMER = 1e-5
-"""A share of white that is added to a pixel's claim on its block's light, so that black can be divided."""
+LEAST_WEIGHT = 1e-5
+"""A share of white that is added to a pixel's weight within its block, so that black can be divided."""
 BEZEL_LIGHT = 0.028
 _LAG_LEVELS = 256
 _TILE = 504
 
-Rectangle = tuple[int, int, int, int]
-
 
 @dataclass(frozen=True)
-class Showing:
+class FramePair:
     """A part of the cycle: one frame, next in time to another that the crystal comes from or goes to."""
 
     frame: int
@@ -45,22 +46,34 @@ class Showing:
 class Simulation:
     """A plan on a panel, prepared for looking at."""
 
-    def __init__(self, panel: Panel, plan: Plan) -> None:
+    def __init__(self, panel: Panel, plan: Plan, kernel: Floats | None = None) -> None:
+        """`kernel` is another simulation's, for a picture that will stand beside that one's."""
         self.panel, self.plan = panel.turned_to(plan.settings.rotation), plan
-        lags = plan.settings.alternate != "off" and panel.response is not None
-        hold = hold_seconds(plan.settings) if lags else 0
-        self.lag = _lag_table(panel, hold) if lags else None
+        lags = len(plan.pattern) > 1 and panel.response is not None
+        self.lag = _lag_table(panel, hold_seconds(plan.settings)) if lags else None
         """(256, 256, 3): how far a level falls short when it alternates with another."""
-        self.showings = _showings(plan, round(hold * (plan.settings.refresh or USUAL_REFRESH)))
-        self.frames = sorted({showing.frame for showing in self.showings})
-        self.block = _balanced_block(plan.pattern)
+        self.frame_pairs = _frame_pairs(plan, held_frames(plan.settings) if lags else 0)
+        self.frames = sorted({pair.frame for pair in self.frame_pairs})
+        own_tile = plan.is_split and plan.settings.pattern is None
+        self.kernel = eye_kernel(plan.settings) if own_tile else kernel
+        """The eye's blur, if any."""
+        self.block = (1, 1) if own_tile else _balanced_block(plan.pattern)
         self.unsplit = None if self.block == (1, 1) else _unsplit(plan)
         """A block's light is shared among its pixels as it would be unsplit, which keeps the detail."""
 
-    def tiles(self, size: Size, longest: int = _TILE) -> Iterator[Rectangle]:
-        """Pieces (x, y, width, height) of a picture that cut no block."""
-        steps = [lcm(ours, guards) for ours, guards in zip(self.block, self.plan.block, strict=True)]
-        return tiles(size, *(max(longest // step, 1) * step for step in steps))
+    def tiles(self, size: Size, longest: int = _TILE) -> Iterator[Rect]:
+        """Pieces of a picture that cut no block."""
+        return tiles(size, *(max(longest // step, 1) * step for step in self._steps))
+
+    def with_margin(self, piece: Rect, size: Size) -> Rect:
+        """A piece and all that blurs into it."""
+        reach = 0 if self.kernel is None else self.kernel.shape[1] // 2
+        grown = Rect.from_edges(piece.x - reach, piece.y - reach, piece.right + reach, piece.bottom + reach)
+        return grown.aligned(self._steps).within(Rect(0, 0, *size))
+
+    @property
+    def _steps(self) -> tuple[int, int]:
+        return lcm(self.block[0], self.plan.block[0]), lcm(self.block[1], self.plan.block[1])
 
     def whole_blocks(self, piece: Ints, screen: Size) -> tuple[Ints, Size]:
         """A piece grown to whole blocks by repeating its edge, and the screen size to halftone it for."""
@@ -86,10 +99,10 @@ class Simulation:
         """(H, W, 3) light from each pixel towards the eye, as a share of `white`."""
         size = picture.shape[1], picture.shape[0]
         light = np.empty(picture.shape, np.float32)
-        for x, y, width, height in self.tiles(size):
-            area = np.s_[y : y + height, x : x + width]
-            light[area] = self._light_of(picture[area], (x, y), size, viewpoint)[:height, :width]
-        return light
+        for area in self.tiles(size):
+            whole = self._light_of(picture[area.slices], (area.x, area.y), size, viewpoint)
+            light[area.slices] = whole[: area.height, : area.width]
+        return light if self.kernel is None else filtered(light, self.kernel)
 
     def _light_of(self, piece: Ints, origin: tuple[int, int], size: Size, viewpoint: Viewpoint) -> Floats:
         piece, screen = self.whole_blocks(piece, size)
@@ -104,16 +117,16 @@ class Simulation:
 
         shown = {frame: codes(self.plan, frame) for frame in self.frames}
         mean = np.zeros(piece.shape)
-        for showing in self.showings:
-            reached = shown[showing.frame] / top
+        for pair in self.frame_pairs:
+            reached = shown[pair.frame] / top
             if self.lag is not None:
-                place = np.stack([reached, shown[showing.neighbour] / top]) * (_LAG_LEVELS - 1)
+                place = np.stack([reached, shown[pair.neighbour] / top]) * (_LAG_LEVELS - 1)
                 reached = reached + _bilinear(self.lag, *place)
-            mean += showing.share * _emitted(self.panel, reached, h, v) / white
+            mean += pair.share * _emitted(self.panel, reached, h, v) / white
         if self.unsplit is None:
             return mean
-        claim = _emitted(self.panel, codes(self.unsplit, 0) / top, h, v) / white + GLIMMER
-        return claim * _block_totals(mean, self.block) / _block_totals(claim, self.block)
+        weight = _emitted(self.panel, codes(self.unsplit, 0) / top, h, v) / white + LEAST_WEIGHT
+        return weight * _block_totals(mean, self.block) / _block_totals(weight, self.block)
 
     def photograph(self, light: Floats, camera: Camera, surround: tuple[float, ...] = (0, 0, 0)) -> Floats:
         """(H, W, 3) sRGB from 0 to 1. `surround` is the linear light of what lies behind the screen."""
@@ -131,9 +144,9 @@ class Simulation:
         """An sRGB picture of the same size and type: flat, or in perspective if the viewpoint is near."""
         light, camera = self.light(picture, viewpoint), camera_for(picture, viewpoint)
         seen = np.empty_like(picture)
-        for x, y, width, height in tiles(camera.size, _TILE, _TILE):
-            part = self.photograph(light, camera.part((x, y), (width, height)))
-            seen[y : y + height, x : x + width] = np.rint(part * np.iinfo(seen.dtype).max)
+        for area in tiles(camera.size, _TILE, _TILE):
+            part = self.photograph(light, camera.part((area.x, area.y), area.size))
+            seen[area.slices] = np.rint(part * np.iinfo(seen.dtype).max)
         return seen
 
 
@@ -145,10 +158,10 @@ def camera_for(picture: Ints, viewpoint: Viewpoint) -> Camera:
     return Camera.flat(size) if viewpoint.distance is None else Camera.facing(viewpoint, size, size)
 
 
-def tiles(size: Size, across: int, down: int) -> Iterator[Rectangle]:
+def tiles(size: Size, across: int, down: int) -> Iterator[Rect]:
     for y in range(0, size[1], down):
         for x in range(0, size[0], across):
-            yield x, y, min(across, size[0] - x), min(down, size[1] - y)
+            yield Rect(x, y, across, down).within(Rect(0, 0, *size))
 
 
 def _emitted(panel: Panel, levels: Floats, h: Floats, v: Floats) -> Floats:
@@ -203,7 +216,7 @@ def _lag_table(panel: Panel, hold: float) -> Floats:
     return lagged(panel, own, other, hold)[0] - own
 
 
-def _showings(plan: Plan, hold: int) -> list[Showing]:
+def _frame_pairs(plan: Plan, hold: int) -> list[FramePair]:
     """The cycle with its repeats merged: a two-second `slip` has only a few different frames."""
     earliest: dict[tuple[bytes, bytes], int] = {}
     same = [
@@ -219,7 +232,7 @@ def _showings(plan: Plan, hold: int) -> list[Showing]:
     pairs = Counter(
         (same[f], same[(f + step) % plan.cycle]) for f in range(plan.cycle) for step in (-hold, hold)
     )
-    return [Showing(frame, other, count / pairs.total()) for (frame, other), count in pairs.items()]
+    return [FramePair(frame, other, count / pairs.total()) for (frame, other), count in pairs.items()]
 
 
 def _balanced_block(pattern: Ints) -> tuple[int, int]:

@@ -12,6 +12,7 @@ from panel_model.scoring.simulation import TOLERANCE, Simulation
 from panel_model.settings import Settings
 from panel_model.vision.viewpoint import Camera, Viewpoint
 from tests.compositor.compare.panels import awkward_panel
+from tests.panel_model.methods.trial_split import register_trial_split
 
 VIEWPOINTS = [
     Viewpoint((37, -12)),
@@ -57,10 +58,16 @@ def test_the_shaders_follow_the_reference(gl, settings):
             assert np.ptp(expected) > 150
 
 
-def test_tiles_and_steps_leave_no_seams(gl, monkeypatch):
+@pytest.mark.parametrize(
+    "settings",
+    [{"split": "linear", "pattern": "stagger-dark"}, {"split": "trial", "rotation": 90, "privacy": True}],
+    ids=str,
+)
+def test_tiles_and_steps_leave_no_seams(gl, monkeypatch, settings):
+    register_trial_split(monkeypatch)
     monkeypatch.setattr(simulator, "_STEP", 100)
     monkeypatch.setattr(simulator, "_LONGEST_TILE", 30)
-    simulation, source = prepared(split="linear", pattern="stagger-dark"), picture()
+    simulation, source = prepared(**settings), picture()
     with Simulator(gl, simulation) as on_gpu:
         for viewpoint in VIEWPOINTS[:2]:
             difference = on_gpu.see(source, viewpoint).astype(int) - simulation.see(source, viewpoint)

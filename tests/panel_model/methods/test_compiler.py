@@ -1,21 +1,18 @@
 """What holds for every split: the registry, the settings that a plan reports, and idle settings."""
 
-import sys
 from dataclasses import fields, replace
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from panel_model.errors import OffaxisError
 from panel_model.lut import Lut
-from panel_model.methods.design import Design
 from panel_model.panel.model import ideal_panel
 from panel_model.pipeline import reference
 from panel_model.pipeline.compiler import compile_plan
-from panel_model.registry import SPLITS, Split
 from panel_model.settings import Settings
 from tests.panel_model.methods.flat_fields import plan_for
+from tests.panel_model.methods.trial_split import register_trial_split
 
 PICTURE = np.random.default_rng(0).integers(0, 65536, (32, 32, 3), np.uint16).repeat(4, 0).repeat(4, 1)
 AXIS = np.linspace(0, 1, 17)
@@ -88,23 +85,10 @@ def test_a_split_that_parts_nothing_changes_no_pixel(va, idle):
     assert same_frames(plan_for(va, **idle, **shared), plan_for(va, split="off", **shared))
 
 
-@pytest.fixture
-def own_tile(monkeypatch):
-    """Stands a split with sixteen ways in an 8×8 tile of its own in for `power`."""
-
-    def design(job):
-        job.progress(0.5)
-        mixers = job.mixers_on(np.arange(192).reshape(8, 8, 3) // 3 * 5 % 16)
-        mixes = [mixer.graded(mixer.linear(), job.grades) for mixer in mixers]
-        return Design(mixers, mixes, dithered=False, chosen={"strength": 0.9})
-
-    monkeypatch.setitem(SPLITS, "power", Split("trial", own_tile=True))
-    monkeypatch.setitem(sys.modules, "panel_model.methods.splits.power", SimpleNamespace(design=design))
-
-
-def test_a_split_can_bring_its_own_tile(va, own_tile):
+def test_a_split_can_bring_its_own_tile(va, monkeypatch):
+    register_trial_split(monkeypatch)
     shares = []
-    plan = compile_plan(va, Settings(split="power", pattern="quad", guard="edge"), progress=shares.append)
+    plan = compile_plan(va, Settings(split="trial", pattern="quad", guard="edge"), progress=shares.append)
     assert (plan.tile, plan.tables.shape[1], plan.guards, shares) == ((8, 8), 16, (), [0.5])
     assert not plan.threshold.any()
     assert (plan.settings.pattern, plan.settings.ways, plan.settings.strength) == (None, 16, 0.9)

@@ -8,12 +8,13 @@ from hypothesis import strategies as st
 from panel_model.panel.model import SRGB_SHARES, Panel, Response, ideal_panel
 from panel_model.pipeline.compiler import compile_plan
 from panel_model.scoring import metrics
-from panel_model.scoring.simulation import Simulation, untreated
+from panel_model.scoring.simulation import Simulation
 from panel_model.settings import Settings
 from panel_model.vision.colour import COLOUR_CHECKER
 from panel_model.vision.geometry import HEAD_ON
 from panel_model.vision.viewpoint import Camera, Viewpoint
 from tests.compositor.compare.panels import awkward_panel
+from tests.panel_model.methods.trial_split import register_trial_split
 
 RAMP = np.linspace(0, 1, 256)[:, None]
 SIDE = Viewpoint((50, 0))
@@ -115,9 +116,38 @@ def test_flat_colours_give_the_light_that_is_scored(settings):
     assert seen == pytest.approx(scored / panel.white(angle) / prepared.plan.settings.peak, abs=0.004)
 
 
+def test_a_splits_own_tile_keeps_its_mean_and_shows_as_the_pixels_grow(monkeypatch):
+    register_trial_split(monkeypatch)
+    # Level 64 lights four ways of sixteen, so it is a quarter of white from every side.
+    seen = [
+        simulation(root_panel(), split="trial", ppi=ppi).light(flat(64, 64, 64), SIDE)[16:48, 16:48]
+        for ppi in (100, 200, 800)
+    ]
+    assert [each.mean() for each in seen] == pytest.approx([0.258] * 3, abs=0.001)
+    coarse, fine, unseen = (each.std() for each in seen)
+    assert coarse > 2 * fine > 0.02 and unseen < 0.002
+
+
+@pytest.mark.parametrize(
+    ("settings", "red_lies"),
+    [({}, (-1, 0)), ({"subpixels": "bgr"}, (1, 0)), ({"rotation": 90}, (0, -1)), ({"rotation": 180}, (1, 0))],
+)
+def test_the_eye_blurs_a_dot_around_its_subpixels_and_not_into_a_block(monkeypatch, settings, red_lies):
+    register_trial_split(monkeypatch)
+    dot = flat(0, 17, 17)
+    dot[8, 8] = 255
+    light = simulation(root_panel(), split="trial", **settings).light(dot, SIDE)
+    y, x = np.indices((17, 17)) - 8
+    assert light.sum(axis=(0, 1)) == pytest.approx(1, abs=1e-5)
+    assert [(light[..., 0] * along).sum() for along in (x, y)] == pytest.approx(
+        np.divide(red_lies, 3), abs=0.01
+    )
+    assert light[8, 8, 1] == pytest.approx(1 / (2 * np.pi), abs=0.001)
+
+
 def test_untreated_keeps_only_the_panel():
     settings = Settings(panel="tn", bits=6, split="linear", peak=0.7, target="gsdf", eye="0,0,500")
-    assert untreated(settings) == Settings(panel="tn", bits=6, split="off", frc="off")
+    assert settings.untreated() == Settings(panel="tn", bits=6, split="off", frc="off")
 
 
 def test_head_on_the_screen_fills_the_photograph():
