@@ -1,4 +1,6 @@
-"""Users' text, made safe to show."""
+"""Users' text, made safe to show, and words that several commands say."""
+
+ASSUMED_PANEL = "no panel was chosen, so va is assumed; run `offaxis setup` to find yours, or give --panel"
 
 
 def printable(text: str) -> str:

@@ -12,16 +12,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from compositor.cli import messages
+from compositor.text import ASSUMED_PANEL
 from panel_model import values
 from panel_model.errors import OffaxisError
 from panel_model.settings import Settings, flag
 
 if TYPE_CHECKING:
     from compositor.store.config import Config
-
-ASSUMED_PANEL = (
-    f"no panel was chosen, so {Settings.panel} is assumed; run `offaxis setup` to find yours, or give --panel"
-)
 
 log = logging.getLogger(__name__)
 

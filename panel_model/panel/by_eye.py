@@ -57,9 +57,9 @@ def _through(steps: tuple[int, ...], tones: tuple[float, ...]) -> Floats:
     return fitted.emit(np.linspace([0] * 3, [1] * 3, max(steps) + 1)).sum(axis=1)
 
 
-def head_on_tones(ask: Ask) -> Floats:
+def head_on_tones(ask: Ask, count: int = MATCHES) -> Floats:
     """(256,)."""
-    return _halved(ask, 0, MATCHES)
+    return _halved(ask, 0, count)
 
 
 def side_tones(ask: Ask) -> Floats:
