@@ -3,9 +3,9 @@ from typing import Annotated
 
 import typer
 
-from compositor.cli.messages import say, warn
+from compositor.cli.messages import say, solved_panel, warn
 from compositor.cli.options import Options, with_settings
-from compositor.cli.panel import PanelName, loaded
+from compositor.cli.panel import PanelName
 from compositor.text import printable
 from panel_model.errors import OffaxisError
 from panel_model.files import refuse_overwriting
@@ -45,7 +45,7 @@ def calibrate(
 
     settings = options.settings()
     refuse_overwriting(output, [panel_file(panel)])
-    display = loaded(panel)
+    display = solved_panel(panel)
     if backlight:
         if settings.white is None:
             raise OffaxisError("--backlight needs the white that it will be set to; add --white in cd/m²")
@@ -69,7 +69,7 @@ def calibrate(
         table, curves = whole_codes(table, settings), whole_codes(curves, settings)
     write_curves(output, table, settings.bits)
 
-    for note in gamut.gamut_notes(display, settings):
+    for note in (*display.notes, *gamut.gamut_notes(display, settings)):
         say(note)
     if tone.is_native(settings) and not is_3d:
         warnings.append("the native target changes nothing; give a --target, --white or --temperature")

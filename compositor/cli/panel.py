@@ -11,7 +11,7 @@ from panel_model.errors import OffaxisError
 from panel_model.settings import Settings
 
 if TYPE_CHECKING:
-    from panel_model.panel.model import Panel
+    pass
 
 panel = typer.Typer(help="List, show and import panels, and print their curves.", rich_markup_mode=None)
 
@@ -26,14 +26,6 @@ _BUILT_IN = {
     "va-split": "vertical alignment with split pixels, simulated",
     "ips": "in-plane switching, simulated",
 }
-
-
-def loaded(name: str) -> "Panel":
-    """A panel, with its notes told to the user."""
-    found = solved_panel(name)
-    for note in found.notes:
-        say(note)
-    return found
 
 
 @panel.command("list")
@@ -69,7 +61,10 @@ def curve(
     from panel_model.formats.table import curve_table
 
     direction = _setting("angle", angle)
-    print(curve_table(loaded(name).curve(direction)), end="")
+    found = solved_panel(name)
+    for note in found.notes:
+        say(note)
+    print(curve_table(found.curve(direction)), end="")
 
 
 @panel.command("import")

@@ -12,6 +12,7 @@ BLACK = 0.002
 GREYS = [(level / 32,) * 3 for level in range(33)]
 PRIMARIES = [(1, 0, 0), (0, 1, 0), (0, 0, 1)]
 SRGB_COLORANTS = [(0.4361, 0.2225, 0.0139), (0.3851, 0.7169, 0.0971), (0.1431, 0.0606, 0.7141)]
+P3_COLORANTS = [(0.5151, 0.2412, -0.001), (0.292, 0.6922, 0.0419), (0.1571, 0.0666, 0.784)]
 D65 = (0.9505, 1.0, 1.0891)
 
 
@@ -110,20 +111,24 @@ def parametric_tag(kind, *parameters):
     return tag(b"para", struct.pack(">HH", kind, 0) + fixed(*parameters))
 
 
+SRGB_CURVE = parametric_tag(3, 2.4, 1 / 1.055, 0.055 / 1.055, 1 / 12.92, 0.04045)
+
+
 def vcgt_table(curves, size=2):
     entries = np.rint(curves.T * (256**size - 1)).astype(f">u{size}")
     return tag(b"vcgt", struct.pack(">IHHH", 0, *entries.shape, size) + entries.tobytes())
 
 
-def icc(curve=None, kind=b"mntrRGB ", **extra):
+def icc(curve=None, kind=b"mntrRGB ", colorants=SRGB_COLORANTS, **extra):
     """A matrix profile with sRGB's primaries. A tag given as None is left out."""
     tags = {"wtpt": tag(b"XYZ ", fixed(*D65)), "lumi": tag(b"XYZ ", fixed(0, 160, 0))}
-    for colour, xyz in zip("rgb", SRGB_COLORANTS, strict=True):
+    for colour, xyz in zip("rgb", colorants, strict=True):
         tags |= {f"{colour}XYZ": tag(b"XYZ ", fixed(*xyz)), f"{colour}TRC": curve or curve_tag(512)}
     tags = {name: body for name, body in (tags | extra).items() if body is not None}
     index, data = b"", b""
     for name, body in tags.items():
         index += struct.pack(">4sII", name.encode(), 132 + 12 * len(tags) + len(data), len(body))
         data += body
-    header = (bytes(12) + kind + b"XYZ " + bytes(12) + b"acsp").ljust(128, b"\0")
+    header = struct.pack(">I4xI", 132 + len(index + data), 0x02200000) + kind + b"XYZ " + bytes(12) + b"acsp"
+    header = header.ljust(128, b"\0")
     return header + struct.pack(">I", len(tags)) + index + data
