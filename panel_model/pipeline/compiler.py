@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from panel_model.arrays import Floats, Ints, Memo
+from panel_model.calibration.gamut import gamut_notes, with_gamut
 from panel_model.calibration.targets import ambient_light, target_warnings
 from panel_model.lut import Lut
 from panel_model.methods import frc, privacy, splits
@@ -46,6 +47,8 @@ def compile_plan(
     complete = _completed(panel, asked)
     settings = tone.without_idle_calibration(panel, complete)
     lut = None if lut is None or tone.is_identity(lut) else lut
+    notes = [*gamut_notes(panel, settings, lut), *notes]
+    lut = with_gamut(panel, settings, lut)
 
     job = _job(panel, settings, lut)
     job = replace(job, progress=progress or job.progress, memo=memo)
@@ -88,8 +91,8 @@ def _level_shift(settings: Settings, lut: Lut | None) -> int:
 def _job(panel: Panel, settings: Settings, lut: Lut | None) -> Job:
     assert settings.input_bits is not None
     levels = _as_greys(tone.even_levels(settings.input_bits, _level_shift(settings, lut), settings.bits))
-    if lut is not None and lut.cube is None:
-        levels = np.clip(lut.shape(levels), 0, 1)
+    if lut is not None:
+        levels = np.clip(lut.last_curves(levels), 0, 1)
     channels = channels_of(panel, settings.bits)
     calibrated = tone.calibrated(channels, settings, levels)
     driven = tone.driven(channels, settings, calibrated)
