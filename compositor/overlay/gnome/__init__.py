@@ -1,1 +1,1 @@
-"""GNOME on Wayland, through a shell extension."""
+"""GNOME on Wayland: an extension inside the shell draws, and this process sends it the tables."""

@@ -1,0 +1,127 @@
+"""Calls to the shell, and its signals, over the session bus."""
+
+import logging
+import select
+import socket
+from collections import deque
+from contextlib import suppress
+from typing import Any
+
+from jeepney import DBusAddress, HeaderFields, MatchRule, Message, MessageFlag, MessageType, new_method_call
+from jeepney.bus_messages import DBusNameFlags, message_bus
+from jeepney.io.blocking import open_dbus_connection
+
+from panel_model.errors import OffaxisError
+
+log = logging.getLogger(__name__)
+
+SHELL = DBusAddress("/org/gnome/Shell", "org.gnome.Shell", "org.gnome.Shell.Extensions")
+OVERLAY = DBusAddress("/org/offaxis/Overlay", "org.gnome.Shell", "org.offaxis.Overlay")
+DISPLAY_CONFIG = DBusAddress(
+    "/org/gnome/Mutter/DisplayConfig", "org.gnome.Mutter.DisplayConfig", "org.gnome.Mutter.DisplayConfig"
+)
+SCREEN_SHIELD = DBusAddress("/org/gnome/ScreenSaver", "org.gnome.Shell", "org.gnome.ScreenSaver")
+COLOUR = DBusAddress(
+    "/org/gnome/SettingsDaemon/Color", "org.gnome.SettingsDaemon.Color", "org.gnome.SettingsDaemon.Color"
+)
+_REPLY_SECONDS = 60
+
+
+class BusError(OffaxisError):
+    """A call was answered with an error, or not at all."""
+
+    def __init__(self, method: str, name: str, reason: str) -> None:
+        super().__init__(f"GNOME Shell did not carry out {method}: {reason}")
+        self.name, self.reason = name.rpartition(".")[2], reason
+
+
+class Bus:
+    def __init__(self) -> None:
+        try:
+            self._connection = open_dbus_connection(auth_timeout=_REPLY_SECONDS)
+        except (OSError, KeyError, RuntimeError, ValueError) as error:
+            raise OffaxisError(
+                "cannot reach the session bus (DBUS_SESSION_BUS_ADDRESS); run this inside the GNOME session"
+            ) from error
+        self._signals: deque[Message] = deque()
+        self._connection.filter(MatchRule(type="signal"), queue=self._signals)
+        self._woken, self._waker = socket.socketpair()
+        self._waker.setblocking(False)
+        self.lost = False
+
+    def call(self, address: DBusAddress, method: str, signature: str | None = None, *values: Any) -> Any:
+        """The reply's one value, or a tuple of several."""
+        message = new_method_call(address, method, signature, values)
+        message.header.flags |= MessageFlag.no_auto_start
+        try:
+            reply = self._connection.send_and_get_reply(message, timeout=_REPLY_SECONDS)
+        except TimeoutError as error:
+            raise BusError(method, "NoReply", f"no answer in {_REPLY_SECONDS} s") from error
+        except OSError as error:
+            self.lost = True
+            raise BusError(method, "Disconnected", "the session bus has closed") from error
+        if reply.header.message_type == MessageType.error:
+            name = reply.header.fields[HeaderFields.error_name]
+            log.debug("%s: %s %s", method, name, reply.body)
+            raise BusError(method, name, str(reply.body[0]) if reply.body else name)
+        return reply.body[0] if len(reply.body) == 1 else reply.body
+
+    def get(self, address: DBusAddress, name: str) -> Any:
+        properties = address.with_interface("org.freedesktop.DBus.Properties")
+        return self.call(properties, "Get", "ss", address.interface, name)[1]
+
+    def shell_name(self) -> str | None:
+        """The unique name of the shell's connection, if it runs."""
+        try:
+            return str(self.call(message_bus, "GetNameOwner", "s", SHELL.bus_name))
+        except BusError:
+            return None
+
+    def own(self, name: str) -> bool:
+        """Take a name for as long as this connection lasts, unless another has it."""
+        return bool(self.call(message_bus, "RequestName", "su", name, DBusNameFlags.do_not_queue) == 1)
+
+    def subscribe(self) -> None:
+        """To the extension, the monitors, the night light and the shell's end."""
+        rules = [
+            MatchRule(sender=OVERLAY.bus_name, interface=OVERLAY.interface),
+            MatchRule(sender=DISPLAY_CONFIG.bus_name, member="MonitorsChanged"),
+            MatchRule(sender=COLOUR.bus_name, member="PropertiesChanged"),
+            MatchRule(sender=message_bus.bus_name, member="NameOwnerChanged"),
+        ]
+        rules[-1].add_arg_condition(0, SHELL.bus_name)
+        for rule in rules:
+            self.call(message_bus, "AddMatch", "s", rule.serialise())
+
+    def wait(self, seconds: float) -> list[tuple[str, str, tuple[Any, ...]]]:
+        """Sleep until a signal or `wake`. Returns each signal's sender, name and values."""
+        self._receive()
+        if not self._signals and not self.lost:
+            if self._woken in select.select([self._connection.sock, self._woken], [], [], seconds)[0]:
+                self._woken.recv(4096)
+            self._receive()
+        signals = [self._signals.popleft() for _ in range(len(self._signals))]
+        sender, member = HeaderFields.sender, HeaderFields.member
+        return [(each.header.fields[sender], each.header.fields[member], each.body) for each in signals]
+
+    def _receive(self) -> None:
+        try:
+            while True:
+                self._connection.recv_messages(timeout=0)
+        except TimeoutError:
+            pass
+        except OSError:
+            self.lost = True
+
+    def wake(self) -> None:
+        with suppress(OSError):
+            self._waker.send(b"!")
+
+    def close(self) -> None:
+        for each in (self._connection, self._woken, self._waker):
+            each.close()
+
+
+def plain(properties: dict[str, tuple[str, Any]]) -> dict[str, Any]:
+    """A dictionary of variants, without their signatures."""
+    return {name: value for name, (_, value) in properties.items()}

@@ -1,0 +1,130 @@
+// One monitor's last pass: copy what the shell has painted, and draw it back through the shader.
+import Cogl from 'gi://Cogl';
+import Gio from 'gi://Gio';
+import Graphene from 'gi://Graphene';
+import Shell from 'gi://Shell';
+import {blit, coglContext, FRAGMENT_HOOK, newTexture, RGBA, rowsOf} from './compat.js';
+
+const LONGEST_SIDE = 4096;
+// These bound the shader's loops, and a long one would stall the GPU.
+const LOOP_BOUND = /^(BLOCK|AVERAGE)_/;
+const LONGEST_LOOP = 8;
+
+const [, shaderBytes] = Gio.File.new_for_uri(import.meta.url.replace(/pass\.js$/, 'shader.glsl')).load_contents(null);
+const SHADER = new TextDecoder().decode(shaderBytes);
+const CONSTANTS = new Set(SHADER.match(/\b[A-Z][A-Z_]+\b/g));
+const MAIN = `vec2 size = vec2(screen_width, screen_height);
+    cogl_color_out = vec4(halftoned(floor(cogl_tex_coord_in[0].st * size), size, 0.0), 1.0);`;
+const IDENTITY = new Graphene.Matrix().init_identity();
+
+// Cogl knows a compiled program by its snippet, so a plan that was just proved is not compiled again.
+let latest = {};
+
+function snippetFor(constants) {
+    const known = Object.entries(constants).filter(([name]) => CONSTANTS.has(name));
+    const lines = known.map(([name, value]) => {
+        if (LOOP_BOUND.test(name) && value > LONGEST_LOOP) throw new Error(`${name} is over ${LONGEST_LOOP}`);
+        return `#define ${name} ${value}\n`;
+    });
+    const defines = lines.join('');
+    if (latest.defines !== defines) {
+        latest = {defines, snippet: Cogl.Snippet.new(FRAGMENT_HOOK, defines + SHADER, null)};
+        latest.snippet.set_replace(MAIN);
+    }
+    return latest.snippet;
+}
+
+// Cogl reads as many bytes as the texture holds, whatever it was given.
+function checkSize(width, height, bytes) {
+    if (![width, height].every(side => side >= 1 && side <= LONGEST_SIDE) || bytes.length !== 4 * width * height)
+        throw new Error(`${bytes.length} bytes are not ${width}x${height} texels, at most ${LONGEST_SIDE} a side`);
+}
+
+export function newCanvas(width, height) {
+    const texture = newTexture(width, height);
+    const framebuffer = Cogl.Offscreen.new_with_texture(texture);
+    framebuffer.allocate();
+    return {texture, framebuffer, width, height};
+}
+
+// Shell's screenshot encoder is the only way from JavaScript to a texture's pixels.
+export function asPng({texture, width, height}) {
+    const stream = Gio.MemoryOutputStream.new_resizable();
+    return new Promise(resolve => {
+        Shell.Screenshot.composite_to_stream(texture, 0, 0, width, height, 1, null, 0, 0, 1, stream, () => {
+            stream.close(null);
+            resolve(stream.steal_as_bytes().toArray());
+        });
+    });
+}
+
+export class Pass {
+    shown = false;
+    wiped = false;
+    frames = 0;
+    pixels = 0;
+
+    load(constants, texels) {
+        const {TEXELS_ACROSS: width, TEXELS_DOWN: height} = constants;
+        checkSize(width, height, texels);
+        const key = JSON.stringify(constants);
+        if (key !== this.key) {
+            const pipeline = Cogl.Pipeline.new(coglContext());
+            pipeline.add_snippet(snippetFor(constants));
+            pipeline.set_blend('RGBA = ADD (SRC_COLOR, 0)');
+            this.tables = newTexture(width, height);
+            pipeline.set_layer_texture(1, this.tables);
+            for (const layer of [0, 1])
+                pipeline.set_layer_filters(layer, Cogl.PipelineFilter.NEAREST, Cogl.PipelineFilter.NEAREST);
+            Object.assign(this, {key, pipeline, readsNeighbours: Boolean(constants.READS_NEIGHBOURS)});
+        }
+        this.tables.set_data(RGBA, 4 * width, texels, 0);
+    }
+
+    // Shades a given picture off screen.
+    render(width, height, picture) {
+        checkSize(width, height, picture);
+        const [source, target] = [newTexture(width, height), newCanvas(width, height)];
+        source.set_data(RGBA, 4 * width, picture, 0);
+        target.framebuffer.clear4f(Cogl.BufferBit.COLOR, 0, 0, 0, 0);
+        this.#draw(source, target.framebuffer, 0);
+        target.framebuffer.flush();
+        return asPng(target);
+    }
+
+    // Mutter's clip is still in force, so only what it has just repainted is shaded.
+    paint(view, repainted) {
+        const framebuffer = view.get_framebuffer();
+        const [width, height] = [framebuffer.get_width(), framebuffer.get_height()];
+        if (this.copy?.width !== width || this.copy.height !== height) this.copy = newCanvas(width, height);
+        const [first, end] = rowsOf(repainted, view).map(row => row * view.get_scale());
+        // A row more each way, for the rounding of a fractional scale.
+        const [top, bottom] = [Math.max(Math.floor(first) - 1, 0), Math.min(Math.ceil(end) + 1, height)];
+        blit(framebuffer, this.copy.framebuffer, 0, top, width, bottom - top);
+        this.pixels += width * (bottom - top);
+        this.#draw(this.copy.texture, framebuffer, this.wiped ? width >> 1 : 0);
+        this.frames++;
+    }
+
+    #draw(source, target, left) {
+        const [width, height] = [target.get_width(), target.get_height()];
+        const {pipeline} = this;
+        pipeline.set_layer_texture(0, source);
+        // One number at a time: GNOME 43 garbles a vector.
+        pipeline.set_uniform_1f(pipeline.get_uniform_location('screen_width'), width);
+        pipeline.set_uniform_1f(pipeline.get_uniform_location('screen_height'), height);
+        const viewport = ['x', 'y', 'width', 'height'].map(part => target[`get_viewport_${part}`]());
+        const projection = target.get_projection_matrix();
+        target.push_matrix();
+        try {
+            target.set_modelview_matrix(IDENTITY);
+            target.set_viewport(0, 0, width, height);
+            target.orthographic(0, 0, width, height, -1, 1);
+            target.draw_textured_rectangle(pipeline, left, 0, width, height, left / width, 0, 1, 1);
+        } finally {
+            target.pop_matrix();
+            target.set_projection_matrix(projection);
+            target.set_viewport(...viewport);
+        }
+    }
+}

@@ -1,0 +1,133 @@
+"""Putting the extension in the user's folder, turning it on, and taking it away again."""
+
+import hashlib
+import json
+import logging
+import shutil
+import time
+from contextlib import closing, suppress
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+import platformdirs
+
+from compositor.export.table_picture import shader_body
+from compositor.overlay.gnome.bus import SHELL, Bus, plain
+from compositor.store import folders
+from panel_model.errors import OffaxisError
+from panel_model.files import write_atomically
+
+log = logging.getLogger(__name__)
+
+UUID = "overlay@offaxis"
+VERSIONS = range(43, 52)
+"""The major versions of GNOME whose interfaces `extension/compat.js` knows."""
+_FIRST_WITH_MODULES = 45
+_ERROR, _OUT_OF_DATE = 3, 4
+"""Two of the shell's states of an extension."""
+_LOADING_SECONDS = 3
+"""A program that starts with the session may ask before the shell has looked at its extensions."""
+
+LOG_IN_AGAIN = (
+    "the GNOME extension is installed, but GNOME only loads one as it starts; "
+    "log out and in once, then run this again"
+)
+
+
+def folder() -> Path:
+    return platformdirs.user_data_path() / "gnome-shell" / "extensions" / UUID
+
+
+def files(major: int) -> dict[str, str]:
+    """The extension for one version of GNOME, with `metadata.json` last."""
+    source = resources.files(__package__) / "extension"
+    texts = {each.name: each.read_text("utf-8") for each in source.iterdir() if each.is_file()}
+    legacy = texts.pop("extension-legacy.js")
+    if major < _FIRST_WITH_MODULES:
+        texts["extension.js"] = legacy
+    texts["shader.glsl"] = texts.pop("host.glsl") + shader_body()
+    metadata = {
+        "uuid": UUID,
+        "name": "offaxis",
+        "description": "Draws the desktop through the tables of `offaxis overlay`, and is idle without it.",
+        "shell-version": [str(each) for each in VERSIONS],
+        "session-modes": ["user"],
+        "digest": hashlib.sha256(json.dumps(texts, sort_keys=True).encode()).hexdigest(),
+    }
+    return texts | {"metadata.json": json.dumps(metadata, indent=2)}
+
+
+def is_current(major: int) -> bool:
+    try:
+        return all((folder() / name).read_bytes() == text.encode() for name, text in files(major).items())
+    except OSError:
+        return False
+
+
+def install(major: int) -> None:
+    log.info("installing the extension for GNOME %d in %s", major, folder())
+    folders.create(folder())
+    for name, text in files(major).items():
+        write_atomically(folder() / name, text)
+
+
+def shell_version(bus: Bus) -> tuple[int, str]:
+    """The major version and the whole one, of a shell that the extension can run in."""
+    version = str(bus.get(SHELL, "ShellVersion"))
+    major = version.partition(".")[0]
+    if major not in map(str, VERSIONS):
+        raise OffaxisError(
+            f"the overlay knows GNOME {VERSIONS[0]} to {VERSIONS[-1]}, and this is {version:.20}; "
+            "look for a newer offaxis, or use `offaxis export mpv` for video"
+        )
+    return int(major), version
+
+
+def _loaded(bus: Bus) -> dict[str, Any]:
+    return plain(bus.call(SHELL, "GetExtensionInfo", "s", UUID))
+
+
+def obstacle(bus: Bus, major: int) -> str | None:
+    """Why the running shell cannot turn this release's extension on, if it cannot. It only reads."""
+    if not bus.get(SHELL, "UserExtensionsEnabled"):
+        return (
+            "GNOME's extensions are switched off; switch them on with "
+            "`gsettings set org.gnome.shell disable-user-extensions false`"
+        )
+    loaded = _loaded(bus)
+    if loaded.get("digest") != json.loads(files(major)["metadata.json"])["digest"]:
+        return LOG_IN_AGAIN
+    if loaded["state"] in (_ERROR, _OUT_OF_DATE):
+        reason = " ".join(loaded.get("error", "").split()) or "it is out of date"
+        return f"GNOME could not load the extension ({reason:.200}); log out and in, then run this again"
+    return None
+
+
+def enable(bus: Bus, major: int) -> None:
+    """Install the extension if need be, and ask the shell to turn it on, which it does a moment later."""
+    deadline = time.monotonic()
+    if is_current(major):
+        deadline += _LOADING_SECONDS
+    else:
+        install(major)
+    while (reason := obstacle(bus, major)) and time.monotonic() < deadline:
+        time.sleep(0.2)
+    if reason:
+        raise OffaxisError(reason)
+    bus.call(SHELL, "EnableExtension", "s", UUID)
+
+
+def uninstall() -> str:
+    """Works with no shell running too. Returns what to tell the user."""
+    if not folder().exists():
+        return "the GNOME extension is not installed"
+    with suppress(OffaxisError), closing(Bus()) as bus:
+        for method in ("DisableExtension", "UninstallExtension"):
+            bus.call(SHELL, method, "s", UUID)
+    try:
+        with suppress(FileNotFoundError):
+            shutil.rmtree(folder())
+    except OSError as error:
+        raise OffaxisError(f"cannot remove {folder()}: {error.strerror or error}") from error
+    return "the GNOME extension is removed"

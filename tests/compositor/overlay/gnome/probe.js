@@ -1,0 +1,80 @@
+// Evaluated inside the test's own shell: shows a picture, presses keys, and reads the monitors' framebuffers.
+(async (Main, helpers) => {
+    const {Clutter, Cogl, GdkPixbuf, Gio, GLib, Shell, St} = imports.gi;
+    const {asPng, newCanvas} = await import(`${helpers}/pass.js`);
+    const {blit, coglContext, rowsOf} = await import(`${helpers}/compat.js`);
+    const {stage} = global;
+    const viewOf = name => stage.peek_stage_views().find(view => view.name === name);
+    const seat = (Clutter.get_default_backend?.() ?? stage.context.get_backend()).get_default_seat();
+    const keyboard = seat.create_virtual_device(Clutter.InputDeviceType.KEYBOARD_DEVICE);
+
+    const picture = new Clutter.Actor();
+    picture.add_constraint(new Clutter.BindConstraint({source: stage, coordinate: Clutter.BindCoordinate.SIZE}));
+    picture.set_content_scaling_filters(Clutter.ScalingFilter.NEAREST, Clutter.ScalingFilter.NEAREST);
+    const spots = ['#c83', '#468'].map(colour => new St.Widget({style: `background: ${colour}`, width: 5, height: 7}));
+    for (const actor of [picture, ...spots]) stage.add_child(actor);
+    // An animation beneath the picture would still cause repaints.
+    Main.uiGroup.opacity = 0;
+
+    let repaints = [];
+    stage.connect('paint-view', (_, view, region) => {
+        repaints.push([view.name, ...rowsOf(region, view)]);
+    });
+
+    globalThis.probe = {
+        show(path) {
+            const file = GdkPixbuf.Pixbuf.new_from_file(path);
+            const content = new St.ImageContent({preferred_width: file.width, preferred_height: file.height});
+            const data = [file.get_pixels(), Cogl.PixelFormat.RGB_888, file.width, file.height, file.rowstride];
+            content.set_data(...(Clutter.Image ? data : [coglContext(), ...data]));
+            picture.content = content;
+        },
+        moveSpots(places) {
+            for (const [index, place] of places.entries()) spots[index].set_position(...place);
+        },
+        takeRepaints() {
+            const taken = repaints;
+            repaints = [];
+            return taken;
+        },
+        press(keysyms) {
+            for (const key of keysyms) keyboard.notify_keyval(GLib.get_monotonic_time(), key, Clutter.KeyState.PRESSED);
+            for (const key of keysyms.reverse())
+                keyboard.notify_keyval(GLib.get_monotonic_time(), key, Clutter.KeyState.RELEASED);
+        },
+        // What the framebuffer holds now. Nothing is repainted.
+        async grab(name, path) {
+            const framebuffer = viewOf(name).get_framebuffer();
+            const canvas = newCanvas(framebuffer.get_width(), framebuffer.get_height());
+            blit(framebuffer, canvas.framebuffer, 0, 0, canvas.width, canvas.height);
+            GLib.file_set_contents(path, await asPng(canvas));
+        },
+        screenshot(path) {
+            const stream = Gio.MemoryOutputStream.new_resizable();
+            return new Shell.Screenshot().screenshot(false, stream).then(() => {
+                stream.close(null);
+                GLib.file_set_contents(path, stream.steal_as_bytes().toArray());
+            });
+        },
+        // Milliseconds of each of some whole frames, with the wait for the renderer.
+        timeFrames(count) {
+            const times = [];
+            let start = null;
+            return new Promise(resolve => {
+                const before = stage.connect('before-paint', () => {
+                    start = GLib.get_monotonic_time();
+                });
+                const after = stage.connect('after-paint', (_, view) => {
+                    view.get_framebuffer().finish();
+                    if (times.push((GLib.get_monotonic_time() - start) / 1000) < count) {
+                        GLib.idle_add(GLib.PRIORITY_DEFAULT, () => stage.queue_redraw());
+                        return;
+                    }
+                    for (const handler of [before, after]) stage.disconnect(handler);
+                    resolve(times);
+                });
+                stage.queue_redraw();
+            });
+        },
+    };
+})
