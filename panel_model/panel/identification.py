@@ -1,0 +1,137 @@
+"""Which kind of panel a screen is, and how strongly it shifts, from a few matches by eye.
+
+The matches are `by_eye`'s. Those at the screen's top and bottom edges are made from the usual seat, so their
+angles follow from its size. Each known kind is stretched over angle until it explains them best.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from enum import StrEnum
+
+import numpy as np
+
+from panel_model.arrays import Floats
+from panel_model.panel import by_eye
+from panel_model.panel.borrowing import with_angles_of
+from panel_model.panel.model import Panel
+from panel_model.vision.geometry import Angle
+
+
+class Place(StrEnum):
+    CENTRE = "centre"
+    TOP = "top"
+    BOTTOM = "bottom"
+    SIDE = "side"
+
+
+_HEAD_ON_MATCHES = 4
+# Against black. The darker pairs tell split pixels from a plain VA panel seen from a smaller angle.
+_LINES = {Place.TOP: (255,), Place.BOTTOM: (255,), Place.SIDE: (255, 192, 128)}
+MATCHES = _HEAD_ON_MATCHES + sum(map(len, _LINES.values()))
+SIDE_DEGREES = 45.0
+EDGE = 0.4
+"""The top and bottom patches' distance from the centre, in screen heights."""
+
+_STRETCHES = np.linspace(0, 1.6, 65)
+_LEVEL_SPREAD, _STRETCH_SPREAD = 3.0, 0.25
+"""Standard deviations: of a match, and of a stretch about 1."""
+_DEGREES = np.arange(-70.0, 71, 5)
+
+
+@dataclass(frozen=True)
+class Matches:
+    head_on: Floats
+    """(256,) tones."""
+    levels: dict[Place, list[int]]
+
+
+@dataclass(frozen=True)
+class Identity:
+    kind: Panel
+    across: float
+    up: float
+    """The screen at an angle looks as its kind does at this many times the angle. Negative: upside down."""
+    miss: float
+    """The largest distance, in levels, between a match and what this predicts."""
+    head_on: Floats
+    """(256,) tones."""
+
+    def panel(self, name: str) -> Panel:
+        kind = self.kind
+        light = kind.samples(*np.meshgrid(_DEGREES * self.across, _DEGREES * self.up))
+        lender = replace(kind, light=light, h=_DEGREES, v=_DEGREES)
+        own = Panel(name, by_eye.head_on_light(self.head_on, kind)[None, None], primaries=kind.primaries)
+        whole = with_angles_of(own, lender)
+        h, v = kind.side
+        note = f"{name} is the {kind.name} model, fitted to {MATCHES} matches by eye"
+        return replace(
+            whole, light=whole.light[:, :, ::3], usual_angle=(h, v if self.up >= 0 else -v), notes=(note,)
+        )
+
+
+def take_matches(ask: Callable[[Place, by_eye.Question], int]) -> Matches:
+    head_on = by_eye.head_on_tones(lambda question: ask(Place.CENTRE, question), _HEAD_ON_MATCHES)
+    # Where greys invert, the match can lie above the brighter line.
+    levels = {
+        place: [ask(place, by_eye.Question((0, bright), range(1, 255))) for bright in lines]
+        for place, lines in _LINES.items()
+    }
+    return Matches(head_on, levels)
+
+
+def angle_of(place: Place, height: float, distance: float) -> Angle:
+    rise = float(np.degrees(np.arctan2(EDGE * height, distance)))
+    angles = {Place.TOP: (0.0, -rise), Place.BOTTOM: (0.0, rise), Place.SIDE: (SIDE_DEGREES, 0.0)}
+    return angles.get(place, (0.0, 0.0))
+
+
+def identify(matches: Matches, height: float, distance: float, kinds: Iterable[Panel]) -> Identity:
+    """For a screen of this height, matched from this distance."""
+    head_on = matches.head_on
+
+    def misses(kind: Panel, places: tuple[Place, ...], stretches: Floats) -> Floats:
+        """(stretches, matches)."""
+        found = []
+        for place in places:
+            h, v = angle_of(place, height, distance)
+            greys = _greys(kind, head_on, h * stretches, v * stretches)
+            pairs = zip(_LINES[place], matches.levels[place], strict=True)
+            found += [_miss(greys, (0, bright), level) for bright, level in pairs]
+        return np.stack(found, axis=1)
+
+    def cost(found: Floats, stretches: Floats) -> Floats:
+        return ((found / _LEVEL_SPREAD) ** 2).sum(axis=1) + ((np.abs(stretches) - 1) / _STRETCH_SPREAD) ** 2
+
+    fits = []
+    for kind in kinds:
+        side = misses(kind, (Place.SIDE,), _STRETCHES)
+        across = int(cost(side, _STRETCHES).argmin())
+        # So near the normal, only a panel that differs above and below shifts enough to be measured.
+        ups = np.append(_STRETCHES, -_STRETCHES) if _is_lopsided(kind) else _STRETCHES[[across]]
+        edges = misses(kind, (Place.TOP, Place.BOTTOM), ups)
+        up = int(cost(edges, ups).argmin())
+        total = cost(side, _STRETCHES)[across] + cost(edges, ups)[up]
+        miss = max(side[across].max(), edges[up].max())
+        fits.append((total, Identity(kind, float(_STRETCHES[across]), float(ups[up]), float(miss), head_on)))
+    return min(fits, key=lambda fit: fit[0])[1]
+
+
+def _is_lopsided(kind: Panel) -> bool:
+    above, below = (kind.emit([0.5] * 3, (0, v)).sum() for v in (15, -15))
+    return bool(abs(above - below) > 0.2 * (above + below))
+
+
+def _greys(kind: Panel, head_on: Floats, h: Floats, v: Floats) -> Floats:
+    """(directions, 256) luminance of this kind behind a driver that gives these tones head-on."""
+    kind = replace(kind, light=kind.light @ np.ones((3, 1)))
+    ahead = kind.samples(0, 0)[..., 0]
+    tones = (ahead - ahead[0]) / (ahead[-1] - ahead[0])
+    return np.array([np.interp(head_on, tones, grey) for grey in kind.samples(h, v)[..., 0]])
+
+
+def _miss(greys: Floats, lines: tuple[int, int], level: int) -> Floats:
+    """Levels from the answer to the nearest true match, of which an inverted curve has several."""
+    excess = greys - greys[:, lines].mean(axis=1, keepdims=True)
+    before, after = excess[:, :-1], excess[:, 1:]
+    crossings = np.arange(255) + before / np.where(before == after, 1, before - after)
+    return np.where(before * after <= 0, np.abs(crossings - level), 255).min(axis=1)
