@@ -9,7 +9,7 @@ from typer.core import TyperCommand, TyperGroup
 
 # Each is a module here that holds a function, or a Typer group, of the same name.
 COMMAND_GROUPS = {
-    "Everyday": ("compare", "overlay", "ctl", "doctor"),
+    "Everyday": ("compare", "overlay", "ctl", "autostart", "doctor"),
     "Your screen": ("panel", "measure", "calibrate", "check", "backlight"),
     "Pictures and other hosts": ("render", "simulate", "export"),
     "Testing": ("evaluate", "verify", "bench"),
@@ -42,6 +42,7 @@ EXAMPLES = {
     "ctl toggle": "Turn the effect off, or on again.",
     "ctl reload": "Apply an edited config file.",
     "ctl stop": "End the overlay.",
+    "autostart on": "Start the overlay, with your saved settings, at each login.",
     "doctor": "Find out why the overlay does not start or look right.",
     "panel list": "See which names --panel takes.",
     "panel show tn": "Describe a preset.",

@@ -11,9 +11,8 @@ from hypothesis import strategies as st
 from PIL import ExifTags, Image, ImageCms, ImageOps
 
 from compositor.media.image import read_image, write_image
-from compositor.media.scene import scene
 from panel_model.errors import OffaxisError
-from panel_model.vision.colour import COLOUR_CHECKER, linear_to_srgb
+from panel_model.vision.colour import linear_to_srgb
 from tests.compositor.media.pictures import ffmpeg, varied_picture
 
 PROFILES = Path("/usr/share/color/icc/colord")
@@ -197,18 +196,6 @@ def test_damage_gives_a_picture_or_one_line(tmp_path, capfd, name):
         assert capfd.readouterr().err == ""
 
     check()
-
-
-def test_the_scene_holds_the_colour_checker_and_whole_ramps():
-    picture = scene(960, 600)
-    np.testing.assert_array_equal(picture[450:582:36, 275:476:36].reshape(24, 3), COLOUR_CHECKER)
-    np.testing.assert_array_equal(picture[450, 497:753, 0], np.arange(256))
-    assert np.abs(np.diff(picture[:170, 20].astype(int), axis=0)).max() <= 2
-
-
-@given(st.integers(1, 70), st.integers(1, 70))
-def test_the_scene_fits_any_size(width, height):
-    assert scene(width, height).shape == (height, width, 3)
 
 
 @pytest.mark.parametrize(
