@@ -60,7 +60,11 @@ def guards() -> None:
     pen.text((1, 3), "Sphinx", "black", ImageFont.load_default(14))
     pen.line((50, 3, 68, 21), "grey")
     picture = np.array(page)
-    drawn = {"input": picture, "--guard none": drive(picture, guard="none"), "default guards": drive(picture)}
+    drawn = {
+        "input": picture,
+        "--guard none": drive(picture, split="linear", guard="none"),
+        "all four guards": drive(picture, split="linear"),
+    }
     save_pictures("methods-guards.png", drawn, 3, (12, 1.7))
 
 

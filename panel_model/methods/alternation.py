@@ -1,4 +1,7 @@
-"""Swapping the ways from frame to frame, and the DC voltage that this leaves (Sharp JP5793079)."""
+"""Swapping the ways from frame to frame, and the DC voltage that this leaves.
+
+Sharp JP5793079: the paragraph on FIG. 21 for `staggered`, and the four before it for DC and the other modes.
+"""
 
 from dataclasses import dataclass
 from math import lcm

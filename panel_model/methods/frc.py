@@ -1,4 +1,8 @@
-"""Frame rate control: depth that the driver lacks, from two codes mixed (Samsung JP2003-302955)."""
+"""Frame rate control: depth that the driver lacks, from two codes mixed.
+
+Samsung JP2003-302955: `classic` [0006], `shift` [0016], `hi1` to `hi5` [0019] to [0033], and the orders
+[0034] to [0038].
+"""
 
 import numpy as np
 

@@ -1,6 +1,7 @@
-"""Where each way goes (IBM JP2004-525402). Way 0 lights first.
+"""Where each way goes (IBM JP2004-525402, the paragraphs on FIG. 15 to 21; Tables 2 to 4).
 
-The patent's figures are lost, so the two-way rules are derived from its text; the quads are its tables.
+Way 0 lights first. The patent's figures are lost, so the two-way rules are derived from its text; the quads
+are its tables.
 """
 
 from dataclasses import dataclass

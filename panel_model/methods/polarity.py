@@ -1,4 +1,7 @@
-"""Whether a pattern's bright subpixels hold both polarities equally; if not, it flickers (IBM)."""
+"""Whether a pattern's bright subpixels hold both polarities equally; if not, it flickers.
+
+IBM JP2004-525402, the paragraphs on FIG. 13 to 15.
+"""
 
 from functools import cache
 
@@ -28,14 +31,20 @@ def _running_sums(values: Ints) -> Ints:
     return np.pad(values.cumsum(-3).cumsum(-2), ((0, 0), (1, 0), (1, 0), (0, 0)))
 
 
-def tile_imbalance(tile: Ints, inversion: str) -> Floats:
+def tile_imbalance(tile: Ints, inversion: str, mixes: Floats | None = None) -> Floats:
     """(3,) per channel: (positive − negative) over all bright subpixels, from 0 to 1.
 
     It is the worst over places and over how many ways are lit, for the region size that balances best.
+    For ways that do not light in turn, give their (N, ways, 3) `mixes`: light above the darkest then counts.
     """
     rows, columns = np.lcm(tile.shape[0], 4), np.lcm(tile.shape[1], 2)
     area = repeated(tile, rows + REGION, columns + REGION)
-    bright = (area < np.arange(1, int(tile.max()) + 1)[:, None, None, None]).astype(np.int64)
+    if mixes is None:
+        mixes = np.tri(int(tile.max()), int(tile.max()) + 1)[..., None].repeat(3, axis=-1)
+    bright = np.rint((mixes - mixes.min(axis=1, keepdims=True)) * 2**24).astype(np.int64)[
+        :, area, np.arange(3)
+    ]
+    is_split = bright.any(axis=(1, 2), keepdims=True)
     lit, signed = _running_sums(bright), _running_sums(bright * signs(inversion, *area.shape[:2]))
 
     def worst(height: int, width: int) -> Floats:
@@ -43,7 +52,7 @@ def tile_imbalance(tile: Ints, inversion: str) -> Floats:
             s[:, height:, width:] - s[:, :-height, width:] - s[:, height:, :-width] + s[:, :-height, :-width]
             for s in (lit, signed)
         )
-        return np.where(count > 0, np.abs(net) / np.maximum(count, 1), 1).max(axis=(0, 1, 2))
+        return np.where(count > 0, np.abs(net) / np.maximum(count, 1), is_split).max(axis=(0, 1, 2))
 
     sizes = (2, 4, 7, 8, REGION)
     return np.min([worst(height, width) for height in sizes for width in sizes], axis=0)

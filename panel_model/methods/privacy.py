@@ -1,6 +1,6 @@
 """Privacy: a second image picks the amount of split, so that it shows from the side only.
 
-Derived from Sharp JP5793079, which names the effect but not the tables.
+Derived from the paragraph of Sharp JP5793079 that cites GB 0804022.2, which names the effect but no tables.
 """
 
 import numpy as np

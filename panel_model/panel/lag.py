@@ -1,4 +1,7 @@
-"""What alternating ways really reach, since the crystal rises and falls at different speeds (Sharp)."""
+"""What alternating ways really reach, since the crystal rises and falls at different speeds.
+
+Sharp JP5793079, the paragraphs on FIG. 14 to 16.
+"""
 
 from collections.abc import Sequence
 

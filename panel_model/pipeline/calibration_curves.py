@@ -1,4 +1,4 @@
-"""The curves that take a panel to a target, after EIZO's JP3974630."""
+"""The curves that take a panel to a target, after EIZO's JP3974630 (its GSDF is in [0064] to [0066])."""
 
 from dataclasses import replace
 from itertools import product

@@ -97,12 +97,15 @@ def image_error(panel: Panel, plan: Plan, picture: Ints, angle: Angle) -> float:
     return float(ciede2000(metrics.lab_of(panel, seen), metrics.lab_of(panel, meant)).mean())
 
 
-def _polarity_imbalance(plan: Plan) -> float:
+def _polarity_imbalance(panel: Panel, plan: Plan) -> float:
     if not plan.is_split:
         return 0.0
     inversions = (plan.settings.inversion,) if plan.settings.inversion else polarity.COMMON_INVERSIONS
     on_panel = np.rot90(plan.pattern[0], plan.settings.rotation // 90)
-    return max(float(polarity.tile_imbalance(on_panel, inversion).max()) for inversion in inversions)
+    mixes = None
+    if plan.settings.pattern is None:
+        mixes = (panel.emit(metrics.way_levels(plan, GREYS[4::8])) / panel.white()).swapaxes(0, 1)
+    return max(float(polarity.tile_imbalance(on_panel, inversion, mixes).max()) for inversion in inversions)
 
 
 def score(panel: Panel, plan: Plan, picture: Ints | None = None) -> Score:
@@ -137,6 +140,6 @@ def score(panel: Panel, plan: Plan, picture: Ints | None = None) -> Score:
         head_on_step=largest_step(panel, plan, HEAD_ON),
         pattern_contrast=float(contrast.mean()),
         flicker=float(np.ptp(_pixel_light(panel, plan, GREYS).mean(axis=(1, 2)), axis=0).max()),
-        polarity_imbalance=_polarity_imbalance(plan),
+        polarity_imbalance=_polarity_imbalance(panel, plan),
         dc_imbalance=dc_imbalance(plan.pattern),
     )

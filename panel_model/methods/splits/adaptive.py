@@ -1,4 +1,7 @@
-"""Sharp's adaptive split (JP5793079): the further a channel lies below the highest, the wider its table."""
+"""Sharp's adaptive split: the further a channel lies below the highest, the wider its table.
+
+JP5793079: the paragraphs on FIG. 7 to 11, and the three after FIG. 11's for the other keys.
+"""
 
 from dataclasses import replace
 
@@ -60,8 +63,15 @@ def selector(cube: ColourCube, key: str) -> Floats:
         seen[..., 0] = wanted[..., 0]  # The method is after the shift of colour, not of lightness.
         choices.append(choice)
         shifts.append(np.bincount(nodes.argmax(axis=0), ciede2000(seen, wanted)))
-    span_of_node = np.argmin(shifts, axis=0)[nodes.argmax(axis=0)]
-    return np.choose(span_of_node, choices).reshape(3, NODES, NODES, NODES)
+    by_highest = np.array(choices)[np.argmin(shifts, axis=0)]
+    if key in ("sum", "chromaticity"):
+        # These keys do not vanish where two channels tie for highest, so the roles change hands gradually.
+        below = np.minimum((nodes.max(axis=0) - nodes) * 255 / (NODES - 1) / _SPANS[0], 1)
+        blend = np.einsum("hn,hcn->cn", (1 - below) / (1 - below).sum(axis=0), by_highest)
+        choice = np.minimum(blend, below * (len(GAPS) - 1))
+    else:
+        choice = np.choose(nodes.argmax(axis=0), by_highest)
+    return choice.reshape(3, NODES, NODES, NODES)
 
 
 def design(job: Job) -> Design:

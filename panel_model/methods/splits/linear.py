@@ -1,4 +1,4 @@
-"""IBM's linear split (JP2004-525402): dark stays black until bright is white."""
+"""IBM's linear split (JP2004-525402, the paragraph on FIG. 26): dark stays black until bright is white."""
 
 from panel_model.methods.design import Design, Job
 

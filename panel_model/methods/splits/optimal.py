@@ -1,4 +1,4 @@
-"""The best mix: for each channel alone (Sharp JP5793079), or for the three together."""
+"""The best mix: for each channel alone (Sharp JP5793079, the paragraphs on FIG. 17), or all together."""
 
 from collections.abc import Sequence
 from itertools import product

@@ -1,4 +1,4 @@
-"""IBM's power-law split (JP2004-525402)."""
+"""IBM's power-law split (JP2004-525402, the paragraphs on FIG. 27 and Table 1)."""
 
 import numpy as np
 

@@ -1,4 +1,7 @@
-"""Sharp's ratio split (JP5793079): the same side over head-on luminance for all three channels."""
+"""Sharp's ratio split: the same side over head-on luminance for all three channels.
+
+JP5793079: the paragraph on FIG. 13, and the one after FIG. 21's for ranges that do not meet.
+"""
 
 import numpy as np
 

@@ -6,7 +6,6 @@ import pytest
 
 from compositor.store.panels import load_panel
 from panel_model.errors import OffaxisError
-from panel_model.methods.alternation import dc_imbalance
 from panel_model.panel.model import SRGB_SHARES, Panel, Response, ideal_panel
 from panel_model.scoring import metrics
 from panel_model.scoring.evaluation import GREYS
@@ -33,9 +32,11 @@ def test_staggered_passes_once_through_each_way_and_polarity(pattern):
 @pytest.mark.parametrize("layout", [{}, {"pattern": "quad"}, {"pattern": "quad", "ways": 8}, {"ways": 8}])
 @pytest.mark.parametrize("mode", MODES)
 def test_only_every_frame_leaves_dc(mode, layout, refresh):
-    plan = plan_for(ideal_panel(), split="linear", alternate=mode, refresh=refresh, **layout)
+    plan = plan_for(ideal_panel(), split="linear", alternate=mode, refresh=refresh, frc="off", **layout)
     unbalanced = mode == "every-frame"
-    assert dc_imbalance(plan.pattern) == unbalanced
+    # Polarity flips with each frame, so a subpixel's voltage sums to nothing if its codes do.
+    codes = np.tile(grey_frames(plan, [70, 150, 220]).astype(int), (2, 1, 1, 1, 1))
+    assert (codes[0::2] - codes[1::2]).sum(axis=0).any() == unbalanced
     assert any("not DC-balanced" in warning for warning in plan.warnings) == unbalanced
 
 
@@ -89,11 +90,6 @@ def slow_panel():
     return Panel("slow", curve[None, None], response=Response(np.array([1 / 60]), levels, excess[None]))
 
 
-def test_the_response_grid_holds_sharps_measurement():
-    first, second = (np.array([35, 413]) / 500) ** (1 / 2.2)
-    assert 224 + 500 * slow_panel().response.excess_at(first, second, 1 / 60) == pytest.approx(299, abs=0.5)
-
-
 @pytest.mark.parametrize("split", ["linear", "power", "adaptive"])
 def test_corrected_tables_hit_the_target_and_uncorrected_ones_miss(split):
     panel = slow_panel()
@@ -107,6 +103,14 @@ def test_corrected_tables_hit_the_target_and_uncorrected_ones_miss(split):
     assert miss(response=False) > 0.1
 
 
+def test_a_slow_fall_lets_black_alternate_past_half_light():
+    # By Sharp's measurement, 0 and 413 cd/m² are seen as 288, not as 206.
+    plan = plan_for(slow_panel(), split="linear", alternate="every-frame", frc="off")
+    level = round(255 * (288 / 500) ** (1 / 2.2))
+    pair = light_of(slow_panel(), plan, grey_frames(plan, [level]))[:, 0, 0, 0, 1] / SRGB_SHARES[1]
+    assert sorted(pair) == pytest.approx([0, 413], abs=5)
+
+
 @pytest.mark.parametrize(
     "settings",
     [
@@ -118,7 +122,8 @@ def test_corrected_tables_hit_the_target_and_uncorrected_ones_miss(split):
         {"frc": "off", "pattern": "quad"},
     ],
 )
-def test_correction_follows_the_modelled_response(settings):
+def test_the_tables_invert_the_response_grid(settings):
+    """The grid itself is judged against the moving crystal in physics/test_response.py."""
     panel = load_panel("va")
     plan = plan_for(panel, split="linear", alternate="staggered", **settings)
     assert worst_miss(panel, metrics.mean_light(panel, plan, GREYS, HEAD_ON)) < 0.006

@@ -10,6 +10,7 @@ from panel_model.lut import Lut
 from panel_model.panel.model import ideal_panel
 from panel_model.pipeline import reference
 from panel_model.pipeline.compiler import compile_plan
+from panel_model.scoring.evaluation import score
 from panel_model.settings import Settings
 from tests.panel_model.methods.flat_fields import plan_for
 from tests.panel_model.methods.trial_split import register_trial_split
@@ -94,6 +95,15 @@ def test_a_split_can_bring_its_own_tile(va, monkeypatch):
     assert (plan.settings.pattern, plan.settings.ways, plan.settings.strength) == (None, 16, 0.9)
     assert [warning.split()[0] for warning in plan.warnings] == ["--pattern", "--guard"]
     assert not compile_plan(va, plan.settings).warnings
+
+
+def test_an_own_tile_is_scored_like_any_other(va, monkeypatch):
+    register_trial_split(monkeypatch)
+    plan, octo = plan_for(va, split="trial"), plan_for(va, split="linear", ways=8)
+    ours, eight = score(va, plan, PICTURE), score(va, octo)
+    assert ours.ways == 16 and ours.bound <= ours.side_error < eight.side_error
+    assert ours.head_on_error < 0.5 and ours.dc_imbalance == ours.flicker == 0
+    assert ours.polarity_imbalance > 0.05 > eight.polarity_imbalance  # Nobody balanced the trial's tile.
 
 
 def test_no_pattern_has_sixteen_ways(va):

@@ -6,11 +6,11 @@ from skimage import data
 
 from compositor.store.panels import load_panel
 from panel_model.panel.model import ideal_panel
+from panel_model.pipeline import reference
 from panel_model.scoring import evaluation, metrics
 from panel_model.scoring.bound import least_error
-from panel_model.vision.colour import COLOUR_CHECKER, ciede2000
+from panel_model.vision.colour import COLOUR_CHECKER, ciede2000, lightness
 from panel_model.vision.geometry import HEAD_ON
-from panel_model.vision.visibility import pixels_per_degree, visibility
 from tests.panel_model.methods.flat_fields import grey_frames, light_of, plan_for
 
 
@@ -81,21 +81,35 @@ def test_nothing_is_split_for_no_gain():
     assert "same from all sides" in plan.warnings[0]
 
 
-@pytest.mark.parametrize(("ppi", "distance"), [(92, 600), (163, 600), (220, 600), (220, 900), (80, 3000)])
-def test_the_default_is_the_strongest_invisible_pattern(ppi, distance):
-    panel = load_panel("va")
-    plan = plan_for(panel, ppi=ppi, distance=distance, frc="off", bits=10)
-    light = light_of(panel, plan, grey_frames(plan, range(16, 256, 8)))[0]
-    worst = max(visibility(tile, pixels_per_degree(ppi, distance)) for tile in light)
-    assert worst <= 1.1
-    assert worst > 0.5 or not 0.05 < plan.settings.strength < 1
-    assert f"{plan.settings.pattern}) at strength {plan.settings.strength:g}" in plan.notes[-1]
-    assert f"{ppi} ppi from {distance} mm" in plan.notes[-1]
+@pytest.mark.parametrize(("ppi", "distance", "least", "most"), [(92, 600, 0, 0.1), (282, 1000, 0.9, 1)])
+def test_the_automatic_strength_follows_acuity(ppi, distance, least, most):
+    """A pattern of two pixels is 19 cycles a degree on the first, and on the second 97, past any eye's 60."""
+    plan = plan_for(load_panel("va"), ppi=ppi, distance=distance, pattern="checker")
+    assert least <= plan.settings.strength <= most
+    assert f"strength {plan.settings.strength:g}" in plan.notes[-1]
+
+
+def test_unless_guards_are_asked_for_a_face_has_no_pale_specks(va):
+    face = data.astronaut()[84:212, 164:292]
+
+    def specks(**settings):
+        """The share of blocks that, from the side, are 10 L* paler than their mean colour when flat."""
+        plan = plan_for(va, split="optimal", ways=8, **settings)
+        seen = light_of(va, plan, reference.render(plan, face), va.side).sum(axis=-1)
+        colours = face.reshape(32, 4, 32, 4, 3).mean(axis=(1, 3)).round().astype(np.uint8).reshape(-1, 3)
+        blocks = seen.reshape(32, 4, 32, 4).mean(axis=(1, 3)).ravel()
+        flat = metrics.mean_light(va, plan, colours, va.side).sum(axis=-1)
+        return np.mean(
+            lightness(blocks / va.white(va.side).sum()) - lightness(flat / va.white(va.side).sum()) > 10
+        )
+
+    assert specks() < 0.03
+    assert specks(guard="saturated,edge,diagonal,text") > 0.1
 
 
 def test_finer_pixels_get_more():
     panel = load_panel("va")
-    plans = [plan_for(panel, ppi=ppi) for ppi in (92, 220, 300, 800)]
+    plans = [plan_for(panel, ppi=ppi, guard="edge") for ppi in (92, 220, 300, 800)]
     errors = [metrics.colour_error(panel, plan, COLOUR_CHECKER, (50, 0)).mean() for plan in plans]
     assert errors == sorted(errors, reverse=True)
     assert (plans[-1].settings.pattern, plans[-1].settings.strength) == ("octo", 1)

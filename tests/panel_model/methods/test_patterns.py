@@ -117,3 +117,14 @@ def test_a_pattern_that_would_flicker_gets_a_warning():
     (warning,) = plan_for(ideal_panel(), split="linear", pattern="checker", inversion="dot").warnings
     assert "flickers on a panel with dot inversion" in warning
     assert not plan_for(ideal_panel(), split="linear", pattern="checker", inversion="row").warnings
+
+
+def test_ways_that_light_together_are_judged_by_their_light():
+    # Under row inversion, way 0 is all positive and way 1 all negative; 2 and 3 stay black.
+    tile = np.array([[0, 2], [3, 1]])[..., None].repeat(3, axis=-1)
+    together, unequal = (
+        np.array([[0.6, second, 0, 0]])[..., None].repeat(3, axis=-1) for second in (0.6, 0.2)
+    )
+    assert polarity.tile_imbalance(tile, "row").tolist() == [1] * 3
+    assert polarity.tile_imbalance(tile, "row", together).tolist() == [0] * 3
+    assert polarity.tile_imbalance(tile, "row", unequal) == pytest.approx(0.5)

@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from compositor.store.panels import load_panel
+from panel_model import registry
 from panel_model.lut import Lut
 from panel_model.methods import mixing
 from panel_model.methods.splits import adaptive, power
@@ -15,14 +16,14 @@ from panel_model.pipeline import reference
 from panel_model.pipeline.compiler import compile_plan
 from panel_model.scoring import metrics
 from panel_model.scoring.evaluation import GREYS
-from panel_model.settings import AdaptiveKey, PatternName, Settings, Split
+from panel_model.settings import AdaptiveKey, PatternName, Settings
 from panel_model.vision.geometry import HEAD_ON
 from tests.panel_model.methods.flat_fields import flat, grey_frames, light_of, plan_for, worst_miss
 from tests.support import s_curve_panel
 
 HALVES = np.array([0.5, 0.5])
 IDEAL = channels_of(ideal_panel(), 8)[1]
-SPLITS = get_args(Split)[1:]
+SPLITS = [name for name, split in registry.SPLITS.items() if name != "off" and not split.own_tile]
 
 
 @pytest.mark.parametrize(
@@ -148,6 +149,14 @@ def test_adaptive_widens_the_lower_channels_with_no_seam(key):
     for angle, most in ((HEAD_ON, 0.001), ((50, 0), 0.01)):
         green = metrics.mean_light(panel, plan, redder, angle)[:, 1] / panel.white(angle)[1]
         assert np.abs(np.diff(green)).max() < most
+
+
+@pytest.mark.parametrize("key", get_args(AdaptiveKey))
+def test_adaptive_draws_no_edge_where_two_channels_tie_for_highest(va, key):
+    plan = plan_for(va, split="adaptive", key=key)
+    red_to_green = np.array([(red, 255 - red, 60) for red in range(90, 166)], np.uint8)
+    gap = -np.diff(metrics.way_levels(plan, red_to_green), axis=0)[0] * 255
+    assert np.abs(np.diff(gap, axis=0)).max() < 8
 
 
 def test_ratio_gives_the_channels_the_same_side_over_head_on():
