@@ -20,7 +20,7 @@ vec3 pixel_variant(vec3 colour) {
     vec2 first = to_first_of(BLOCK);
     vec3 total = vec3(0.0);
     for (int i = 0; i < BLOCK.x * BLOCK.y; i++) {
-        total += input_level_at(first + vec2(i >> 1, i & 1));
+        total += input_level_at(first + vec2(i / BLOCK.y, i % BLOCK.y));
     }
     colour = rounded_mean(colour + rounded_mean(total, BLOCK), ivec2(2, 1));
 #endif

@@ -23,7 +23,7 @@
 
 #define HAS_BLOCKS 1
 #define BLOCK ivec2(4, 2)
-#define GUARD_SATURATED 1
+#define GUARD_SATURATED 1  // Each guard's limit in input levels, or -1 when it is off.
 #define GUARD_EDGE 100
 #define GUARD_DIAGONAL 15
 #define GUARD_TEXT 8

@@ -26,6 +26,11 @@ class Halftoner:
         )
         self._blocks: Canvas | None = None
 
+    def swap_tables(self, plan: Plan) -> None:
+        """Take a plan that differs only in its tables, as from `zones.seen_from`."""
+        self.plan = plan
+        self._textures.swap_tables(plan)
+
     def phase(self, frame: int) -> bytes:
         """Equal for frames that look the same."""
         return self._textures.phase(frame)

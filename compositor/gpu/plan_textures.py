@@ -1,13 +1,15 @@
 """A Plan as textures, and as the defines that specialise the shaders to it."""
 
 from math import lcm
+from typing import get_args
 
 import moderngl
 import numpy as np
 
 from compositor.gpu.textures import exact_texture, with_alpha
 from panel_model.arrays import Ints
-from panel_model.pipeline.plan import DIAGONAL_LEVELS, EDGE_LEVELS, TEXT_LEVELS, Lattice, Plan
+from panel_model.pipeline.plan import Lattice, Plan
+from panel_model.settings import Guard
 
 _UNIFORM_TILE = (8, 4)
 """Two ways in a tile that divides this one fit in a uniform's 32 bits, which saves a fetch."""
@@ -63,7 +65,6 @@ def needs_block_pass(plan: Plan) -> bool:
 def defines(plan: Plan, source_bits: int = 8, target_bits: int = 8) -> dict[str, int | str]:
     """A value for every name in `shaders/plan.glsl`."""
     rows, ways, _, levels = plan.tables.shape
-    top = (1 << plan.input_bits) - 1
     selects = plan.selector_input if plan.selector is not None else None
     return {
         "SOURCE_BITS": source_bits,
@@ -82,10 +83,7 @@ def defines(plan: Plan, source_bits: int = 8, target_bits: int = 8) -> dict[str,
         "CHANNEL_THRESHOLDS": _has_channel_thresholds(plan),
         "HAS_BLOCKS": needs_block_pass(plan),
         "BLOCK": f"ivec2{plan.block}",
-        "GUARD_SATURATED": "saturated" in plan.guards,
-        "GUARD_EDGE": EDGE_LEVELS * top // 255 if "edge" in plan.guards else 0,
-        "GUARD_DIAGONAL": DIAGONAL_LEVELS * top // 255 if "diagonal" in plan.guards else 0,
-        "GUARD_TEXT": TEXT_LEVELS * top // 255 if "text" in plan.guards else 0,
+        **{f"GUARD_{name.upper()}": plan.guard_limits.get(name, -1) for name in get_args(Guard)},
         "HAS_MASK": plan.mask is not None,
         "SELECT_BY_BLOCK": selects == "block",
         "SELECT_BY_PIXEL": selects in ("pixel", "both"),
@@ -105,10 +103,17 @@ def _folded(tables: Ints) -> Ints:
     return with_alpha(padded.reshape(-1, 256, 3))
 
 
+def _tables(plan: Plan) -> dict[str, Ints]:
+    return {
+        f"{name}_table": np.ascontiguousarray(plan.tables[:, :, channel]).reshape(
+            -1, plan.tables.shape[-1], 1
+        )
+        for channel, name in enumerate(("red", "green", "blue"))
+    }
+
+
 def _arrays(plan: Plan) -> dict[str, Ints]:
-    arrays: dict[str, Ints] = {}
-    for channel, name in enumerate(("red", "green", "blue")):
-        arrays[f"{name}_table"] = plan.tables[:, :, channel].reshape(-1, plan.tables.shape[-1], 1)
+    arrays = _tables(plan)
     for name, lattice in (("selector", plan.selector), ("cube", plan.cube)):
         if lattice is not None:
             arrays[name] = with_alpha(_narrowest(lattice).transpose(2, 1, 0, 3))
@@ -128,6 +133,12 @@ class PlanTextures:
         self._context, self._plan = context, plan
         self.fixed = {name: exact_texture(context, array) for name, array in _arrays(plan).items()}
         self._by_phase: dict[bytes, dict[str, object]] = {}
+
+    def swap_tables(self, plan: Plan) -> None:
+        assert plan.tables.shape == self._plan.tables.shape and plan.zones == self._plan.zones
+        self._plan = plan
+        for name, array in _tables(plan).items():
+            self.fixed[name].write(array)
 
     def phase(self, frame: int) -> bytes:
         """Equal for frames that look the same."""

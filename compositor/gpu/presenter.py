@@ -65,6 +65,12 @@ class Presenter:
         self._size = (0, 0)
         self._fresh: Region | None = _EVERYTHING
 
+    def swap_tables(self, plan: Plan) -> None:
+        """As `Halftoner.swap_tables`. The whole picture must then be drawn again."""
+        self.plan = plan
+        self._halftoner.swap_tables(plan)
+        self.damage()
+
     def damage(self, region: Region | None = None) -> None:
         """Say that a region of the source, or all of it, has changed."""
         self._fresh = union(self._fresh, region or _EVERYTHING)

@@ -40,6 +40,23 @@ class Averaging:
 
 
 @dataclass(frozen=True, eq=False)
+class ViewerCurves:
+    """What `zones.seen_from` needs to make the tables for any eye. No renderer reads it."""
+
+    h: Floats
+    v: Floats
+    """Rising degrees of the grid of directions."""
+    white: Floats
+    """(V, H, 3) cd/m²."""
+    gained: Floats
+    """(gains, 3, levels): the panel level that each table level asks for, at each gain."""
+    shifts: Floats
+    """(V, H, variants, 3, knots): what each direction adds to such a level."""
+    drives: Ints
+    """(variants, 3, steps, ways) uint16: the ways' drives, at even steps of level."""
+
+
+@dataclass(frozen=True, eq=False)
 class Plan:
     """Plain, frozen data that turns a picture into drive levels.
 
@@ -81,6 +98,11 @@ class Plan:
     """(rows, columns) uint8 variants, stretched over the screen."""
     zones: tuple[int, int] = (1, 1)
     """Table sets across and down, from edge to edge of the screen; drive is interpolated between them."""
+    viewer: ViewerCurves | None = None
+    """In viewer mode."""
+    saturated_range: int = 0
+    """The saturated guard needs a channel to span this many 8-bit levels in the block. Above 0 where the
+    picture's black or white is a mid-tone on the panel."""
     notes: tuple[str, ...] = ()
     """What was chosen for the user, and why."""
     warnings: tuple[str, ...] = ()
@@ -104,6 +126,17 @@ class Plan:
     def tile(self) -> tuple[int, int]:
         """Pixels across and down after which the ways repeat."""
         return self.pattern.shape[2], self.pattern.shape[1]
+
+    @property
+    def guard_limits(self) -> dict[str, int]:
+        """The limit of each guard that is on, in input levels."""
+        limits = {
+            "saturated": self.saturated_range,
+            "edge": EDGE_LEVELS,
+            "diagonal": DIAGONAL_LEVELS,
+            "text": TEXT_LEVELS,
+        }
+        return {name: limits[name] * ((1 << self.input_bits) - 1) // 255 for name in self.guards}
 
     @property
     def is_split(self) -> bool:

@@ -3,15 +3,7 @@
 import numpy as np
 
 from panel_model.arrays import Floats, Ints
-from panel_model.pipeline.plan import (
-    DIAGONAL_LEVELS,
-    EDGE_LEVELS,
-    TEXT_LEVELS,
-    WEIGHT_BITS,
-    Averaging,
-    Lattice,
-    Plan,
-)
+from panel_model.pipeline.plan import WEIGHT_BITS, Averaging, Lattice, Plan
 
 _CHANNEL = np.arange(3)
 _ONE = 1 << WEIGHT_BITS
@@ -111,20 +103,20 @@ def _block_mean(levels: Ints, block: tuple[int, int]) -> Ints:
 def _guarded(plan: Plan, source: Ints) -> np.ndarray:
     if not plan.guards:
         return np.zeros(source.shape, bool)
-    top = (1 << plan.input_bits) - 1
+    top, limits = (1 << plan.input_bits) - 1, plan.guard_limits
     blocks = _blocks(source, plan.block)
     least, most = blocks.min(axis=(1, 3)), blocks.max(axis=(1, 3))
     guarded = np.zeros(least.shape, bool)
-    if "saturated" in plan.guards:
-        guarded |= (least == 0) | (most == top)
-    if "edge" in plan.guards:
-        guarded |= (most - least > EDGE_LEVELS * top // 255).any(axis=-1, keepdims=True)
-    if "diagonal" in plan.guards:
-        a, b, c, d = (blocks[:, row, :, column::2] for row in (0, 1) for column in (0, 1))
-        guarded |= np.abs(a + d - b - c).max(axis=(2, 3))[..., None] > DIAGONAL_LEVELS * top // 255
-    if "text" in plan.guards:
+    if "saturated" in limits:
+        guarded |= ((least == 0) | (most == top)) & (most - least >= limits["saturated"])
+    if "edge" in limits:
+        guarded |= (most - least > limits["edge"]).any(axis=-1, keepdims=True)
+    if "diagonal" in limits:
+        a, b, c, d = (blocks[:, row::2, :, column::2] for row in (0, 1) for column in (0, 1))
+        guarded |= np.abs(a + d - b - c).max(axis=(1, 3, 4))[..., None] > limits["diagonal"]
+    if "text" in limits:
         is_grey = np.ptp(blocks.sum(axis=(1, 3)), axis=-1) == 0
-        guarded |= (is_grey & ((most - least)[..., 1] > TEXT_LEVELS * top // 255))[..., None]
+        guarded |= (is_grey & ((most - least)[..., 1] > limits["text"]))[..., None]
     return _spread(guarded, plan.block, source)
 
 

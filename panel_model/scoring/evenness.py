@@ -1,4 +1,7 @@
-"""How even a flat grey looks from one eye position: the score for viewer mode."""
+"""Viewer mode's scores: how even and how true the whole screen looks from one eye position."""
+
+from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -6,7 +9,8 @@ from panel_model.arrays import Floats
 from panel_model.panel.model import Panel
 from panel_model.pipeline import reference
 from panel_model.pipeline.plan import Plan
-from panel_model.vision.colour import lightness
+from panel_model.scoring import metrics
+from panel_model.vision.colour import COLOUR_CHECKER, ciede2000, lightness
 from panel_model.vision.geometry import Point, directions
 
 _SCREEN = (1920, 1080)
@@ -16,6 +20,7 @@ _PATCH = (56, 8)
 
 def column_lightness(panel: Panel, plan: Plan, level: int, eye: Point, screen: tuple[float, float]) -> Floats:
     """L* of patches down the middle of a 1080p screen, against the white at its centre."""
+    panel = panel.turned_to(plan.settings.rotation)
     across, down = _PATCH[0], int(np.lcm(plan.tile[1], _PATCH[1]))
     rows = _SCREEN[1] // down
     flat = np.full((rows * down, across, 3), level, np.uint8)
@@ -40,3 +45,24 @@ def evenness(panel: Panel, untreated: Plan, treated: Plan, level: int) -> dict[s
         "treated": float(np.ptp(after)),
         "largest_step": float(np.abs(np.diff(after)).max()),
     }
+
+
+def screen_colour_error(panel: Panel, plan: Plan, eye: Point, screen: tuple[float, float]) -> float:
+    """Mean ColorChecker CIEDE2000 at 5×9 places from edge to edge, against the white at the screen's centre.
+
+    The eye adapts to one white, so white's fall-off counts too. The plan may be for another eye or panel.
+    """
+    panel = panel.turned_to(plan.settings.rotation)
+    columns, rows = plan.zones
+    by_zone = plan.tables.reshape(rows, columns, plan.variants, *plan.tables.shape[1:])
+    h, v = directions(eye, 0, 0)
+    white = np.maximum(panel.white((float(h), float(v))), 1e-9) * plan.settings.peak
+    seen = []
+    for across, down in product(np.linspace(0, 1, 5), np.linspace(0, 1, 9)):
+        here = replace(
+            plan, tables=by_zone[round(down * (rows - 1)), round(across * (columns - 1))], zones=(1, 1)
+        )
+        h, v = directions(eye, (across - 0.5) * screen[0], (0.5 - down) * screen[1])
+        seen.append(metrics.mean_light(panel, here, COLOUR_CHECKER, (float(h), float(v))) / white)
+    intended = metrics.intended_light(plan, COLOUR_CHECKER) / panel.white()
+    return float(ciede2000(metrics.lab_of(panel, np.array(seen)), metrics.lab_of(panel, intended)).mean())
