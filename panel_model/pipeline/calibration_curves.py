@@ -16,6 +16,7 @@ from panel_model.settings import Settings
 def fitted_curves(panel: Panel, settings: Settings) -> Floats:
     """(inputs, 3) panel levels from 0 to 1. Between two codes, a level stands for a dither of them."""
     inputs = np.linspace(np.zeros(3), np.ones(3), 1 << (settings.input_bits or 8))
+    settings = tone.without_idle_calibration(panel, settings)
     return tone.calibrated(channels_of(panel, settings.bits), settings, inputs).T
 
 
