@@ -1,64 +1,150 @@
-"""Viewer mode: each zone of the screen is corrected for the direction from which the eye sees it."""
+"""Viewer mode: each place on the screen is corrected for the direction from which the eye sees it.
+
+Two sets of curves are compiled, and neither depends on where the eye is. The first scales a level's light
+by a gain, which evens out white's fall-off across the screen. The second, one for each direction, gives
+the level that looks from there as a level does head-on.
+"""
+
+from dataclasses import replace
 
 import numpy as np
 
 from panel_model.arrays import Floats
-from panel_model.methods import splits
-from panel_model.methods.mixer import Mixer, inverse
+from panel_model.methods.alternation import hold_seconds
+from panel_model.methods.mixer import Mixer
 from panel_model.methods.smoothing import blurred
-from panel_model.settings import Settings
-from panel_model.vision.geometry import Angle, directions
+from panel_model.panel.channel import Channel
+from panel_model.panel.lag import reached
+from panel_model.panel.model import bracket
+from panel_model.vision.colour import lightness
 
+GAIN_STOPS = np.linspace(-2, 1, 49)
+"""The gains that are compiled, as powers of two. Past either end, the last one holds."""
+KNOTS = np.linspace(0, 1, 129)
+"""The levels at which a direction's curve is known."""
+
+_DEGREES = 2.5
+"""The most between two compiled directions."""
 _KNEE = 0.6
-"""Up to this share of the brightest that a zone can show, tones are exact; above, they are squeezed."""
-_STEEPEST = 8
-"""The most codes between two neighbouring levels."""
+"""Up to this share of a zone's white, tones are exact; above, a gain's excess is squeezed."""
+_HUMP = 2.0
+"""L* by which a curve may fall back before the fall counts as more than noise."""
+_FLOOR_SLOPE = 1.5
+"""L* a degree by which black may be raised to clear a hump."""
+_STEEPEST_GAIN, _STEEPEST_TURN = 4 / 3, 6
+"""Slopes of the two curves. Together they keep neighbouring levels within eight codes."""
 
 
-def zone_angles(settings: Settings, zones: tuple[int, int]) -> list[Angle]:
-    """Row by row from the top left corner."""
-    assert settings.eye is not None and settings.screen is not None
-    x = np.linspace(-0.5, 0.5, zones[0]) * settings.screen[0]
-    y = np.linspace(0.5, -0.5, zones[1]) * settings.screen[1]
-    h, v = directions(settings.eye, x, y[:, None])
-    return list(zip(h.ravel().tolist(), v.ravel().tolist(), strict=True))
+def direction_grid(axis: Floats) -> Floats:
+    """Even steps over the degrees for which a panel is known."""
+    return np.linspace(axis[0], axis[-1], int(np.ceil((axis[-1] - axis[0]) / _DEGREES)) + 1)
 
 
-def within_reach(wanted: Floats, black: float, white: float) -> Floats:
-    """Bend rising light, gently and only near its ends, to start at `black` and stay under `white`."""
-    lift = black - wanted[0]
-    bent = wanted + lift * np.exp(-(wanted - wanted[0]) / (2 * abs(lift) + 1e-12))
-    if bent[-1] <= white:
-        return bent
-    knee = black + _KNEE * (white - black)
-    over = np.maximum(bent - knee, 0)
-    return bent - over + over / (1 + over * (1 / (white - knee + 1e-12) - 1 / over[-1]))
+def gain_curves(channel: Channel, levels: Floats) -> Floats:
+    """(gains, levels): the levels whose light is each gain times that of the given ones."""
+    gains = 2 ** GAIN_STOPS[:, None]
+    over = np.maximum(channel.tones * gains - _KNEE, 0)
+    squeeze = np.maximum(1 / (1 - _KNEE) - 1 / np.maximum(gains - _KNEE, 1e-9), 0)
+    codes = np.linspace(0, 1, len(channel.tones))
+    curves = channel.level(channel.tones * gains - over + over / (1 + over * squeeze))
+    return np.stack([np.interp(levels, codes, each) for each in _no_steeper(curves, codes, _STEEPEST_GAIN)])
 
 
-def _gentle(levels: Floats, shift: Floats) -> Floats:
-    """Shifted levels that rise with no jump. Crossing an inverted stretch at once would draw a contour."""
-    inside = np.minimum(np.minimum(levels, 1 - levels) * 32, 1)
-    rising = np.maximum.accumulate(levels + shift + inside * (blurred(shift, 2) - shift), axis=-1)
-    return np.minimum.accumulate(rising - _STEEPEST * levels, axis=-1) + _STEEPEST * levels
+def direction_curves(mixer: Mixer, mixes: Floats, h: Floats, v: Floats) -> Floats:
+    """(v, h, variants, KNOTS): what to add to a level, for (variants, ways, tones) mixes."""
+    channel = mixer.channel
+    levels = channel.level(mixer.tones)
+    intended = mixer.intended(mixer.tones)
+    shifts = []
+    for mix in mixes:
+        seen = _seen(mixer, mix, h, v)
+        floor = _floor(seen, h, v).reshape(-1, 1)
+        asked = _inverted(seen.reshape(len(floor), -1), floor, mixer.tones, intended)
+        shift = channel.level(asked) - levels
+        # The ends stay exact; in between, noise in a measured curve must not become steps.
+        shift += np.minimum(np.minimum(levels, 1 - levels) * 32, 1) * (blurred(shift, 2) - shift)
+        lower, upper, weight = bracket(levels, KNOTS)
+        curves = np.clip(KNOTS + shift[:, lower] * (1 - weight) + shift[:, upper] * weight, 0, 1)
+        curves = _no_steeper(np.maximum.accumulate(curves, axis=-1), KNOTS, _STEEPEST_TURN)
+        shifts.append((curves - KNOTS).reshape(len(v), len(h), -1))
+    return np.stack(shifts, axis=2)
 
 
-def corrected(mixer: Mixer, mixes: Floats, angles: list[Angle]) -> Floats:
-    """(zones·variants, ways, tones) from (variants, ways, tones). The middle zone's white is the goal."""
-    channel, tones = mixer.channel, mixer.tones
-    whites = [float(channel.panel.white(angle)[channel.index]) for angle in angles]
-    wanted = mixer.intended(tones) * whites[len(angles) // 2]
-    levels = channel.level(tones)
+def _seen(mixer: Mixer, mix: Floats, h: Floats, v: Floats) -> Floats:
+    """(v, h, tones): `Mixer.seen` for a whole grid of directions at once."""
+    channel, shares, panel = mixer.channel, mixer.schedule.shares, mixer.channel.panel
+    if mixer.lags:
+        mix = reached(channel, mix, mixer.schedule.swaps, hold_seconds(mixer.settings))
+        shares = np.full(len(mix), 1 / len(mix))
+    # A mix is a weighted sum of drive codes, with the same weights from every direction.
+    lower, upper, weight = bracket(channel.tones, mix)
+    weights, tone = np.zeros((len(channel.tones), mix.shape[1])), np.arange(mix.shape[1])
+    np.add.at(weights, (lower, tone), shares[:, None] * (1 - weight))
+    np.add.at(weights, (upper, tone), shares[:, None] * weight)
+    codes = _at_codes(panel.light[..., channel.index], len(channel.tones))
+    light = np.concatenate([codes @ weights, codes[..., -1:]], axis=-1)
+    on_grid = replace(panel, light=light[..., None]).samples(h, v[:, None])
+    return on_grid[..., :-1, 0] / np.maximum(on_grid[..., -1:, 0], 1e-9)
 
-    asked = np.empty((len(angles), len(mixes), len(tones)))
-    trust = np.empty(asked.shape[:2])
-    for zone, shares_of_white in enumerate(mixer.seen(mixes, angles)):
-        for variant, seen in enumerate(shares_of_white * whites[zone]):
-            # Far to the side, a grey can outshine white or sink below black; neither is worth chasing.
-            seen[-1] = max(seen[-1], seen[0] + 1e-9)
-            asked[zone, variant] = inverse(seen, tones, within_reach(wanted, seen[0], seen[-1]))
-            # Where white is under twice black there is little picture to mend, so the correction fades out.
-            trust[zone, variant] = min(2 * (1 - seen[0] / seen[-1]), 1)
 
-    eased = channel.tone(_gentle(levels, (channel.level(asked) - levels) * trust[..., None]))
-    each = [splits.resampled(mix, tones, eased[:, variant]) for variant, mix in enumerate(mixes)]
-    return np.stack(each).transpose(2, 0, 1, 3).reshape(-1, *mixes.shape[1:])
+def _at_codes(light: Floats, codes: int) -> Floats:
+    """(..., levels) light at each drive code, as `Panel.curve` has it."""
+    lower, upper, weight = bracket(np.linspace(0, 1, light.shape[-1]), np.linspace(0, 1, codes))
+    even = np.maximum(light, 0) ** (1 / 2.2)
+    return (even[..., lower] * (1 - weight) + even[..., upper] * weight) ** 2.2
+
+
+def _floor(seen: Floats, h: Floats, v: Floats) -> Floats:
+    """(v, h, 1): the light that black is to give from each direction, for (v, h, tones) curves.
+
+    Far off the axis a curve dips and rises before its last climb to white. Crossing such a hump would draw
+    a contour, so black goes to the foot of that last climb.
+    """
+    look = lightness(seen)
+    darkest_after = _least_onwards(look)
+    in_shadows = 2 * darkest_after < darkest_after[..., :1] + look[..., -1:]
+    foot = np.where((look - darkest_after > _HUMP) & in_shadows, darkest_after, darkest_after[..., :1])
+    excess = foot.max(axis=-1) - darkest_after[..., 0]
+    # A hump appears all at once as the direction changes, so black starts to rise some way before it.
+    excess = (excess[None] - _FLOOR_SLOPE * np.abs(v[:, None] - v)[..., None]).max(axis=1)
+    excess = (excess[:, None] - _FLOOR_SLOPE * np.abs(h[:, None] - h)).max(axis=2)
+    shares = np.linspace(0, 1, 1025) ** 3
+    raised, least = (
+        np.interp(darkest_after[..., 0] + more, lightness(shares), shares) for more in (excess, 0)
+    )
+    return (seen.min(axis=-1) + raised - least)[..., None]
+
+
+def _inverted(seen: Floats, floor: Floats, tones: Floats, intended: Floats) -> Floats:
+    """The tones to ask for, so that each of the (directions, tones) curves gives `intended`.
+
+    A curve is used from its floor to where it first reaches white, since a grey can outshine white.
+    """
+    index = np.arange(len(tones))
+    darkest_after = _least_onwards(seen)
+    first = np.maximum((darkest_after <= floor * 1.0001 + 1e-9).sum(axis=1, keepdims=True) - 1, 0)
+    # Of several levels that are equally dark, the first will do.
+    first = np.where(np.take_along_axis(seen, first, axis=1) == seen[:, :1], 0, first)
+    last = ((seen >= seen[:, -1:]) & (index >= first)).argmax(axis=1, keepdims=True)
+    used = np.take_along_axis(seen, np.clip(index, first, last), axis=1)
+    black, white = np.maximum(used[:, :1], floor), used[:, -1:]
+    # A small dip on the way counts as level, at its mid-height.
+    rising = np.clip((np.maximum.accumulate(used, axis=1) + _least_onwards(used)) / 2, used[:, :1], white)
+    pairs = zip(_lifted(intended, black, white), rising + 1e-12 * tones, strict=True)
+    return np.clip([np.interp(wanted, curve, tones) for wanted, curve in pairs], tones[first], tones[last])
+
+
+def _least_onwards(curves: Floats) -> Floats:
+    return np.minimum.accumulate(curves[..., ::-1], axis=-1)[..., ::-1]
+
+
+def _lifted(light: Floats, black: Floats, white: Floats) -> Floats:
+    """Rising light, bent near its dark end to start at `black`, so that shadows keep their order."""
+    lift = black - light[0]
+    bent = light + lift * np.exp(-(light - light[0]) / (1.25 * np.abs(lift) + 1e-12))
+    return black + (bent - black) * (white - black) / np.maximum(bent[:, -1:] - black, 1e-12)
+
+
+def _no_steeper(curves: Floats, levels: Floats, slope: float) -> Floats:
+    """Crossing a flat or inverted stretch at once would draw a contour."""
+    return np.minimum.accumulate(curves - slope * levels, axis=-1) + slope * levels

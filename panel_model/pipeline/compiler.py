@@ -16,7 +16,7 @@ from panel_model.methods.patterns import pattern
 from panel_model.methods.splits import off
 from panel_model.panel.channel import channels_of
 from panel_model.panel.model import Panel
-from panel_model.pipeline import advice, defaults, tone
+from panel_model.pipeline import advice, defaults, tone, zones
 from panel_model.pipeline.plan import WEIGHT_BITS, Averaging, Lattice, Plan
 from panel_model.pipeline.tables import channel_tables
 from panel_model.registry import SPLITS
@@ -101,21 +101,26 @@ def _job(panel: Panel, settings: Settings, lut: Lut | None) -> Job:
 
 def _assembled(job: Job, design: Design, lut: Lut | None, privacy_image: Ints | None) -> Plan:
     """The plan in the panel's own frame."""
-    settings = job.settings if design.dithered else replace(job.settings, frc="off")
+    # Between zones a flat colour's drive is a slow ramp, which whole codes would show as contours.
+    settings = job.settings if design.dithered or job.settings.eye else replace(job.settings, frc="off")
     assert settings.input_bits is not None
     is_split, table_levels = settings.split != "off", job.driven.shape[1]
     layout = pattern(settings.pattern) if settings.pattern else None
     group = layout.group if layout and is_split and settings.average else None
-    zones = ((9, 33) if table_levels <= 1024 else (5, 17)) if settings.eye else (1, 1)
     fraction_bits = min(8, 16 - settings.bits)
-    tables = [
-        channel_tables(replace(mixer, settings=settings), mixes, level, zones, fraction_bits)
-        for mixer, mixes, level in zip(design.mixers, design.mixes, job.driven, strict=True)
-    ]
+    mixers = [replace(mixer, settings=settings) for mixer in design.mixers]
+    if settings.eye and settings.screen:
+        viewer = zones.viewer_curves(mixers, design.mixes, job.driven, fraction_bits)
+        grid = zones.zone_grid(viewer.drives, table_levels)
+        tables = zones.viewer_tables(viewer, settings.eye, settings.screen, grid)
+    else:
+        viewer, grid = None, (1, 1)
+        channels = zip(mixers, design.mixes, job.driven, strict=True)
+        tables = np.stack([channel_tables(*each, fraction_bits) for each in channels], axis=2)
     way_cycle = _way_cycle(design.schedule, settings)
     return Plan(
         settings=settings,
-        tables=np.stack(tables, axis=2),
+        tables=tables,
         pattern=design.schedule.frames,
         threshold=frc.thresholds(settings.frc, settings.frc_order, fraction_bits, way_cycle),
         fraction_bits=fraction_bits,
@@ -129,7 +134,8 @@ def _assembled(job: Job, design: Design, lut: Lut | None, privacy_image: Ints | 
         selector=None if design.choice is None else _selector(design.choice, table_levels),
         selector_input=design.choice_input,
         mask=privacy.mask(privacy_image) if settings.privacy else None,
-        zones=zones,
+        zones=grid,
+        viewer=viewer,
     )
 
 
