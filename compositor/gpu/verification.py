@@ -83,6 +83,10 @@ def modes() -> Iterator[dict[str, Any]]:
         "bits": 10,
         "guard": GUARDS,
     }
+    yield {"split": "linear", "guard": "saturated", "peak": 0.7}
+    yield {"split": "linear", "guard": "diagonal", "pattern": "octo", "rotation": 270}
+    yield {"split": "adaptive", "pattern": "octo", "average": True, "rotation": 90}
+    yield {"split": "adaptive", "key": "neighbourhood", "pattern": "octo", "rotation": 90, "white": 100}
     for rotation in (90, 180, 270):
         yield {"split": "linear", "rotation": rotation, "average": True, "frc": "hi1", "bits": 6}
     yield {"split": "adaptive", "key": "neighbourhood", "pattern": "octo", "guard": "none", "lut": "cube"}

@@ -17,6 +17,10 @@ def refuse_nonsense(settings: Settings) -> None:
         raise OffaxisError(f"no --pattern has {OWN_TILE_WAYS} ways; give --ways 2, 4 or 8")
     if settings.eye and not settings.screen:
         raise OffaxisError("--eye needs the screen's size; add --screen WxH in millimetres")
+    if settings.track != "off" and not settings.screen:
+        raise OffaxisError("--track needs the screen's size; add --screen WxH in millimetres")
+    if settings.privacy and settings.track != "off":
+        raise OffaxisError("--privacy and --track both choose tables by place on the screen; drop one")
     if settings.privacy and settings.eye:
         raise OffaxisError("--privacy and --eye both choose tables by place on the screen; drop one")
     if settings.split == "off" and settings.privacy:

@@ -1,5 +1,6 @@
 """Panel and settings in, Plan out."""
 
+import logging
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -22,6 +23,11 @@ from panel_model.pipeline.tables import channel_tables
 from panel_model.registry import SPLITS
 from panel_model.settings import OWN_TILE_WAYS, USUAL_DISTANCE, USUAL_REFRESH, Settings
 
+_STEEPER_THAN_A_GRADIENT = 16
+"""8-bit levels within a block."""
+
+_log = logging.getLogger(__name__)
+
 
 def compile_plan(
     panel: Panel,
@@ -38,6 +44,8 @@ def compile_plan(
     panel = panel.turned_to(settings.rotation)
     settings = settings.with_hints(screen=panel.screen, ppi=panel.ppi)
     advice.refuse_nonsense(settings)
+    if settings.track != "off" and not settings.seats:
+        settings = settings.with_hints(eye=(0, 0, settings.distance or USUAL_DISTANCE))
     if settings.ways == OWN_TILE_WAYS:  # Only `Plan.settings` says so; no pattern is to be chosen for it.
         settings = replace(settings, ways=None)
     asked, notes = defaults.resolved(panel, settings)
@@ -52,9 +60,11 @@ def compile_plan(
 
     job = _job(panel, settings, lut)
     job = replace(job, progress=progress or job.progress, memo=memo)
+    _log.info("compiling for panel %s: %s", panel.name, settings.changed())
     design = splits.design(job)
     warnings = (*target_warnings(panel, asked), *advice.warnings(panel, asked, design.schedule))
     if design.is_idle:
+        _log.info("the ways are all equal, so nothing is split")
         job = _job(panel, replace(settings, split="off", average=False, privacy=None), lut)
         design = replace(off.design(job), chosen=design.chosen, notes=design.notes, warnings=design.warnings)
     return replace(
@@ -129,6 +139,7 @@ def _assembled(job: Job, design: Design, lut: Lut | None, privacy_image: Ints | 
         level_shift=_level_shift(settings, lut),
         block=layout.block if layout else (2, 2),
         guards=settings.guard if is_split and settings.guard else (),
+        saturated_range=_saturated_range(job, lut),
         cube=None if lut is None or lut.cube is None else _cube(lut, settings.input_bits, table_levels),
         averaging=_averaging(group, job.tones) if group else None,
         selector=None if design.choice is None else _selector(design.choice, table_levels),
@@ -137,6 +148,13 @@ def _assembled(job: Job, design: Design, lut: Lut | None, privacy_image: Ints | 
         zones=grid,
         viewer=viewer,
     )
+
+
+def _saturated_range(job: Job, lut: Lut | None) -> int:
+    """Where the picture's black or white is a mid-tone, leaving it unsplit would draw an edge in a gradient."""
+    ends = job.driven[:, [0, -1]]
+    moved = np.minimum(ends, 1 - ends).max() > 0.5 / 255
+    return _STEEPER_THAN_A_GRADIENT if moved or job.settings.eye or (lut and lut.cube is not None) else 0
 
 
 def _turned(plan: Plan, rotation: int) -> Plan:

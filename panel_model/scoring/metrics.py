@@ -27,7 +27,7 @@ def way_levels(plan: Plan, colours: Ints) -> Floats:
         if plan.selector is None
         else reference.interpolate(plan.selector, level)
     )
-    if "saturated" in plan.guards:
+    if plan.guard_limits.get("saturated") == 0:
         variant = np.where((source == 0) | (source == (1 << plan.input_bits) - 1), 0, variant)
     centre = plan.zones[0] * plan.zones[1] // 2 * plan.variants
     ways = np.arange(plan.tables.shape[1])[:, None, None]

@@ -3,9 +3,6 @@
 from importlib import import_module
 
 from panel_model.methods.design import Design, Job
-from panel_model.methods.mixing import resampled
-
-__all__ = ["design", "resampled"]
 
 
 def design(job: Job) -> Design:

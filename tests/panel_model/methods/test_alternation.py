@@ -140,6 +140,7 @@ def test_the_tables_invert_the_response_grid(settings):
         ({"pattern": "double", "ways": 4}, "out of reach"),
         ({"pattern": "double", "ways": 8, "alternate": "rest"}, "out of reach"),
         ({"eye": "0,0,500"}, "--screen"),
+        ({"track": "opentrack"}, "--track needs"),
         ({"privacy": "built-in", "split": "off"}, "leaves nothing"),
         ({"privacy": "built-in", "eye": "0,0,500", "screen": "300x200"}, "drop one"),
     ],

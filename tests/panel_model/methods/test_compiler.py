@@ -45,6 +45,11 @@ def test_a_plan_reports_every_choice_and_they_compile_to_it_again(va, settings):
     assert same_frames(again, plan)
 
 
+def test_tracking_is_viewer_mode_from_straight_ahead(va):
+    plan = plan_for(va, split="off", track="opentrack", screen="344x194", distance=450)
+    assert plan.settings.eye == (0, 0, 450) and plan.zones != (1, 1)
+
+
 def test_privacy_is_a_switch_too():
     assert Settings(privacy=True) == Settings(privacy="built-in")
     assert Settings(privacy=False) == Settings()
