@@ -1,6 +1,5 @@
 """`offaxis render`."""
 
-import signal
 from pathlib import Path
 from typing import Annotated
 
@@ -11,6 +10,7 @@ from compositor.cli.options import Options, with_settings
 from panel_model import values
 
 _BACKEND = values.choice(("gl", "cpu"))
+_CODEC = values.choice(("ffv1", "h264"))
 
 
 @with_settings()
@@ -27,25 +27,23 @@ def render(
         ),
     ] = None,
     backend: Annotated[str, typer.Option(metavar="gl|cpu", help="Shaders, or their reference.")] = "gl",
+    codec: Annotated[
+        str,
+        typer.Option(metavar="ffv1|h264", help="For a .mkv. Both are lossless; h264 is faster, and 8-bit."),
+    ] = "ffv1",
 ) -> None:
     """Write the drive levels for an image or a video, with no display."""
     from compositor.export.rendering import open_job
-    from compositor.store.plans import make_plan
 
     backend = _BACKEND.read("--backend", backend)
     settings = options.settings()
-    job = open_job(source, out, frames, settings)
+    job = open_job(source, out, frames, _CODEC.read("--codec", codec), settings)
     panel = messages.solved_panel(settings.panel)
-    plan = make_plan(panel, job.fitted(settings))
+    plan = messages.compiled_plan(panel, job.completed(settings))
     for warning in job.advice(plan):
         messages.warn(warning)
-    # So that `kill` removes the unfinished file, as Ctrl-C does.
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        with messages.progress(f"Rendering {source.name}") as progress:
-            shortfall = job.run(plan, backend, progress)
-    finally:
-        signal.signal(signal.SIGTERM, before)
+    with messages.progress(f"Rendering {source.name}") as progress:
+        later_warnings = job.run(plan, backend, progress)
     messages.explain(plan)
-    if shortfall:
-        messages.warn(shortfall)
+    for warning in later_warnings:
+        messages.warn(warning)

@@ -3,15 +3,17 @@
 import re
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
 from itertools import count, islice
 from pathlib import Path
 
 from compositor.gpu.backends import renderer
 from compositor.media import image
+from compositor.media.overlap import read_ahead, write_behind
 from compositor.media.video import SUFFIXES, VideoReader, is_video
 from compositor.media.video_writer import check_video_output, video_writer
+from compositor.process import interrupts_deferred
 from compositor.store.plans import input_files
 from panel_model.arrays import Ints
 from panel_model.errors import OffaxisError
@@ -22,7 +24,7 @@ from panel_model.settings import USUAL_REFRESH, Settings
 MOST_IMAGES = 100_000
 
 _NUMBER = re.compile(r"%(0\d)?d(?![a-z])")
-_FLICKER_FUSES = 50
+_FLICKER_FUSION = 50
 """Hertz."""
 
 
@@ -33,24 +35,25 @@ class Job:
     inputs: list[Path]
     out: Path
     frames: int | None
+    codec: str
     first: Ints
+    warnings: tuple[str, ...]
     alpha: Ints | None = None
     video: Path | None = None
     rate: Fraction | None = None
-    warnings: list[str] = field(default_factory=list)
 
     @property
     def size(self) -> tuple[int, int]:
         return self.first.shape[1], self.first.shape[0]
 
-    def fitted(self, settings: Settings) -> Settings:
+    def completed(self, settings: Settings) -> Settings:
         """The settings with what the input tells: it fills the screen, at its own depth and rate."""
         refresh = None if self.rate is None else min(max(float(self.rate), 10), 1000)
         return settings.on_screen(self.size).for_samples(self.first.itemsize).with_hints(refresh=refresh)
 
     def advice(self, plan: Plan) -> list[str]:
         found = list(self.warnings)
-        if plan.cycle > 1 and self.rate is not None and self.rate < _FLICKER_FUSES:
+        if plan.cycle > 1 and self.rate is not None and self.rate < _FLICKER_FUSION:
             found.append(f"at {float(self.rate):.3g} frames a second, a pattern that changes will flicker")
         if plan.cycle > 1 and _is_one_image(self.out):
             found.append(
@@ -58,45 +61,51 @@ class Job:
             )
         return found
 
-    def run(self, plan: Plan, backend: str, progress: Callable[[float], None]) -> str | None:
-        """Returns a warning if the video turns out to be cut short."""
+    def run(self, plan: Plan, backend: str, progress: Callable[[float], None]) -> list[str]:
+        """Returns the warnings that came up on the way."""
         with renderer(plan, backend) as draw, ExitStack() as stack:
             reader = self.video and stack.enter_context(closing(VideoReader(self.video)))
             rate = self.rate or Fraction(plan.settings.refresh or USUAL_REFRESH).limit_denominator(1001)
             write: Callable[[Fraction, Ints], None]
-            copy = None
+            writer = None
             if _is_video_name(self.out):
-                writer = stack.enter_context(video_writer(self.out, self.size, rate, plan.bits))
-                write, copy = writer.write, writer.copy
-                if reader and not writer.carry_sound(reader.container):
-                    raise OffaxisError(f"{self.video} has sound that .mkv cannot hold; convert or remove it")
+                writer = stack.enter_context(video_writer(self.out, self.size, rate, plan.bits, self.codec))
+                write = writer.write
             else:
                 write = stack.enter_context(_images(self.out, self.alpha, self.inputs))
 
             if reader:
-                pictures, wanted = reader.timed(copy), self.frames
+                if writer:
+                    writer.carry_sound(reader)
+                pictures, wanted = reader.timed(writer and writer.copy), self.frames
             else:
                 pictures = ((number / rate, self.first) for number in count())
                 wanted = self.frames or (1 if _is_one_image(self.out) else plan.cycle)
             expected = wanted or (reader.seconds * rate if reader else 0)
-            for number, (time, picture) in enumerate(islice(pictures, wanted)):
-                write(time, draw(picture, number))
-                if expected > 1:
-                    progress(min((number + 1) / expected, 1))
-        if (
-            reader
-            and number + 1 != wanted
-            and (shown := float(time - reader.start)) < 0.95 * reader.seconds - 1
-        ):
-            return f"the picture of {self.video} stops after {shown:.1f} of its {reader.seconds:.1f} seconds"
-        return None
+            previous = Fraction(0)
+            with read_ahead(islice(pictures, wanted)) as ready, write_behind(write) as queue:
+                for number, (time, picture) in enumerate(ready):
+                    queue(time, draw(picture, number))
+                    if reader and not writer and number and abs((time - previous) * rate - 1) > 0.25:
+                        reader.warn("has uneven timing, which numbered images do not keep; write a .mkv")
+                    previous = time
+                    if expected > 1:
+                        progress(min((number + 1) / expected, 1))
+            is_whole = number + 1 != wanted
+            if writer:
+                writer.finish(reader.end if reader else (number + 1) / rate, with_all_sound=is_whole)
+        if not reader:
+            return []
+        if is_whole and reader.end < 0.95 * reader.seconds - 1:
+            reader.warn(f"has no picture after {float(reader.end):.1f} of its {reader.seconds:.1f} seconds")
+        return [warning for warning in reader.warnings if warning not in self.warnings]
 
 
-def open_job(source: Path, out: Path, frames: int | None, settings: Settings) -> Job:
+def open_job(source: Path, out: Path, frames: int | None, codec: str, settings: Settings) -> Job:
     """Refuses what cannot work before any slow step."""
     holds_alpha = False
     if _is_video_name(out):
-        check_video_output(out)
+        check_video_output(out, codec, settings.bits)
     else:
         holds_alpha = image.check_output(out, settings.bits > 8).alpha
     inputs = [source, *input_files(settings)]
@@ -106,25 +115,12 @@ def open_job(source: Path, out: Path, frames: int | None, settings: Settings) ->
     if not _is_video_name(out) and (frames or 0) > MOST_IMAGES:
         raise _too_many()
     if is_video(source):
-        return _video_job(source, inputs, out, frames)
-    picture = image.read_image(source)
+        with closing(VideoReader(source)) as reader:
+            first = next(iter(reader))
+        return Job(inputs, out, frames, codec, first, reader.warnings, video=source, rate=reader.rate)
+    picture = image.read_image(source, keeps_alpha=holds_alpha)
     rgb, alpha = (picture.rgb, picture.alpha) if holds_alpha else (picture.flattened(), None)
-    return Job(inputs, out, frames, rgb, alpha, warnings=list(picture.warnings))
-
-
-def _video_job(source: Path, inputs: list[Path], out: Path, frames: int | None) -> Job:
-    with closing(VideoReader(source)) as reader:
-        first = next(iter(reader), None)
-    if first is None:
-        raise OffaxisError(f"{source} has no frames; give another video")
-    job = Job(inputs, out, frames, first, video=source, rate=reader.rate)
-    if reader.is_hdr:
-        job.warnings.append(f"{source} is HDR and will look dull; tone-map it first, or use `export mpv`")
-    if reader.pixel_shape != 1:
-        job.warnings.append(
-            f"{source} has oblong pixels and will look squeezed; scale it to the screen first"
-        )
-    return job
+    return Job(inputs, out, frames, codec, rgb, picture.warnings, alpha)
 
 
 def _is_video_name(out: Path) -> bool:
@@ -153,3 +149,5 @@ def _images(out: Path, alpha: Ints | None, inputs: list[Path]) -> Iterator[Calla
 
     with ExitStack() as pending:
         yield write
+        with interrupts_deferred():
+            pending.close()

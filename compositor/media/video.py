@@ -1,7 +1,12 @@
 """Reads a video a frame at a time, through PyAV."""
 
+import errno
+import logging
+import math
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -9,24 +14,36 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
+from compositor.media import signatures
+from compositor.media.colour_space import ColourSpace, from_code_points
+from compositor.media.picture import Raster
 from panel_model.arrays import Ints
 from panel_model.errors import OffaxisError
+
+log = logging.getLogger(__name__)
 
 SUFFIXES = {
     ".3gp", ".avi", ".flv", ".m2ts", ".m4v", ".mkv", ".mov", ".mp4", ".mpeg", ".mpg", ".mts", ".mxf", ".nut",
     ".ogv", ".ts", ".vob", ".webm", ".wmv", ".y4m",
 }  # fmt: skip
-_UNSPECIFIED_MATRIX = 2
-_HDR_TRANSFERS = (16, 18)
+_UNSPECIFIED_MATRICES = (2, 3)
+_UNUSUAL_MATRICES = {8: "YCgCo", 10: "constant-luminance BT.2020", 11: "YDzDx", 14: "ICtCp", 15: "IPT-C2"}
+_ALPHA_DECODERS = {"vp8": "libvpx", "vp9": "libvpx-vp9"}
+"""FFmpeg's own decoders pass WebM's alpha by."""
+_ORIENTATIONS = {False: (1, 6, 3, 8), True: (4, 5, 2, 7)}
+"""EXIF's numbers, by whether a display matrix mirrors, and by its quarter turns clockwise."""
 
 
 def is_video(path: Path) -> bool:
-    if path.suffix.lower() == ".gif":
-        with (
-            suppress(Exception),
-            Image.open(path, formats=["GIF"]) as image,
-        ):  # `read_image` says what is wrong.
-            return bool(getattr(image, "is_animated", False))
+    """By content or by name. An animated GIF is one."""
+    with suppress(Exception):  # The reader says what is wrong.
+        if path.is_file():
+            with path.open("rb") as file:
+                head = file.read(signatures.HEAD_BYTES)
+                if head.startswith(b"GIF8"):
+                    return bool(getattr(Image.open(file, formats=["GIF"]), "is_animated", False))
+            if kind := signatures.kind_of(head):
+                return kind == signatures.VIDEO
     return path.suffix.lower() in SUFFIXES
 
 
@@ -39,59 +56,157 @@ def import_av() -> Any:
 
 
 class VideoReader:
-    """Iterates once over upright (H, W, 3) frames of one size: uint8, or uint16 from a deeper video."""
+    """Iterates once over upright sRGB (H, W, 3) frames of one size: uint8, or uint16 from a deeper video."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
+        self.warnings: tuple[str, ...] = ()
+        """What is not kept, of the frames read so far."""
         self._av = import_av()
+        if path.is_fifo():
+            raise OffaxisError(f"{path} is a pipe, and a video is read twice; save it to a file first")
         with self._explained():
             # The prefix and the list keep FFmpeg from taking a name, or a playlist's entry, for an address.
             self.container = self._av.open(
                 f"file:{path}", options={"protocol_whitelist": "file"}, metadata_errors="replace"
             )
         self._stream = self.container.streams.best("video")
-        if self._stream is None or self._stream.format is None:
+        if self._stream is None or self._stream.codec_context is None:
+            cause = "has no picture" if self._stream is None else "is in a codec that PyAV cannot decode"
             self.close()
-            raise OffaxisError(f"{path} has no picture that can be decoded; give another video")
-        self._stream.thread_type = "AUTO"
+            raise OffaxisError(f"{path} {cause}; give another video")
+        self._decoder = self._open_decoder()
         self._reformatter = self._av.video.reformatter.VideoReformatter()
-        self._stored_size = self._stream.width, self._stream.height
-        self.deep = max(component.bits for component in self._stream.format.components) > 8
         self.rate = Fraction(self._stream.guessed_rate or self._stream.average_rate or 25)
-        self.pixel_shape = Fraction(self._stream.sample_aspect_ratio or 1)
-        self.is_hdr = self._stream.codec_context.color_trc in _HDR_TRANSFERS
-        self.start = Fraction(self.container.start_time or 0, self._av.time_base)
+        self.start = Fraction(max(self.container.start_time or 0, 0), self._av.time_base)
+        """The container's time at our time 0."""
         self.seconds = (self.container.duration or 0) / self._av.time_base
+        self.end = Fraction(0)
+        """When the last frame read leaves the screen."""
+        log.debug(
+            "%s: %s in %s at %s a second", path, self._decoder.name, self.container.format.name, self.rate
+        )
+
+    def _open_decoder(self) -> Any:
+        decoder = self._stream.codec_context
+        tags = {name.lower(): value for name, value in self._stream.metadata.items()}
+        if tags.get("alpha_mode") == "1" and decoder.name in _ALPHA_DECODERS:
+            if _ALPHA_DECODERS[decoder.name] in self._av.codecs_available:
+                decoder = self._av.CodecContext.create(_ALPHA_DECODERS[decoder.name], "r")
+            else:
+                self.warn("has transparency, which this build of PyAV cannot read")
+        decoder.thread_type = "AUTO"
+        return decoder
+
+    def warn(self, caveat: str) -> None:
+        self._add_warnings(f"{self.path} {caveat}")
+
+    def _add_warnings(self, *warnings: str) -> None:
+        self.warnings = tuple(dict.fromkeys((*self.warnings, *warnings)))
 
     def __iter__(self) -> Iterator[Ints]:
         return (picture for _, picture in self.timed())
 
     def timed(self, other_packet: Callable[[Any], None] | None = None) -> Iterator[tuple[Fraction, Ints]]:
         """Each frame with its time in seconds. Packets of other streams go to `other_packet`."""
-        time = self.start - 1 / self.rate
-        for frame in self._frames(other_packet):
-            stamped = None if frame.pts is None else frame.pts * self._stream.time_base
-            time = stamped if stamped is not None and stamped > time else time + 1 / self.rate
-            yield time, self._picture(frame)
+        tick, offset = Fraction(self._stream.time_base), -self.start
+        first = time = None
+        for stamp, frame in self._frames(other_packet):
+            stamped = self.end if stamp is None else stamp * tick + offset
+            if time is not None and stamped < time - 1:  # Recordings joined end to end each start again.
+                stamped, offset = self.end, offset + self.end - stamped
+            time = stamped if time is None or stamped > time else time + 1 / self.rate
+            self.end = time + (frame.duration * tick or 1 / self.rate)
+            first = first or self._describe(frame)
+            picture = replace(first, samples=self._samples(frame, first.samples)).picture(self.path)
+            self._add_warnings(*picture.warnings)
+            yield time, picture.flattened()
 
-    def _frames(self, other_packet: Callable[[Any], None] | None) -> Iterator[Any]:
+    def _frames(self, other_packet: Callable[[Any], None] | None) -> Iterator[tuple[int | None, Any]]:
+        """With their time stamps."""
+        repeats: deque[int] = deque()
+        frame = failure = None
         with self._explained():
+            for packet in self._packets(other_packet):
+                if packet is not None and not packet.size:
+                    # Theora's way to repeat a frame. A decoder would take it for the end.
+                    repeats.append(packet.pts)
+                    continue
+                try:
+                    decoded = self._decoder.decode(packet)
+                except self._av.FFmpegError as error:
+                    decoded, failure = [], self._refusal(error)
+                for following in decoded:
+                    while repeats and repeats[0] < (following.pts or 0):
+                        yield repeats.popleft(), frame or following
+                    frame = following
+                    # AVI has times of decoding only, which the decoder would shuffle along with the frames.
+                    is_shuffled = self.container.format.name == "avi" and self._decoder.has_b_frames
+                    yield frame.dts if is_shuffled else frame.pts, frame
+                if frame is not None and (failure or frame.is_corrupt):
+                    self.warn("has frames that cannot be decoded, or not wholly")
+        if frame is None:
+            raise failure or OffaxisError(f"{self.path} has no frames; give another video")
+        yield from ((stamp, frame) for stamp in repeats)
+
+    def _packets(self, other_packet: Callable[[Any], None] | None) -> Iterator[Any]:
+        """The picture's, then None to drain the decoder."""
+        # PyAV's last step fails if a stream appeared in mid-file, as in broadcasts.
+        with suppress(IndexError):
             for packet in self.container.demux():
-                if packet.stream.index == self._stream.index:
-                    yield from packet.decode()
-                elif other_packet is not None:
-                    other_packet(packet)
+                if packet.stream.index != self._stream.index:
+                    if other_packet is not None and packet.size:
+                        other_packet(packet)
+                elif packet.size or packet.pts is not None:
+                    if packet.size and packet.has_sidedata("encryption_info"):
+                        raise OffaxisError(f"{self.path} is encrypted; give a copy that is not")
+                    yield packet
+        yield None
 
-    def _picture(self, frame: Any) -> Ints:
-        width, height = self._stored_size
+    def _describe(self, frame: Any) -> Raster:
+        """What the first frame says of them all, with blank samples of their size and depth."""
+        side_data = {}
+        with suppress(ValueError):  # A kind that is newer than PyAV.
+            side_data = {
+                name: bytes(each)
+                for name in ("ICC_PROFILE", "DISPLAYMATRIX")
+                if (each := frame.side_data.get(name)) is not None
+            }
+        tagged = self._stream.codec_context
+        space = from_code_points(tagged.color_primaries, tagged.color_trc)
+        if "ICC_PROFILE" in side_data and not space.caveat:
+            space = ColourSpace(side_data["ICC_PROFILE"])
+        is_deep = max(component.bits for component in frame.format.components) > 8
+        has_alpha = frame.format.has_palette or any(each.is_alpha for each in frame.format.components)
+        shape = frame.height, frame.width, 3 + has_alpha
+        return Raster(
+            np.empty(shape, np.uint16 if is_deep else np.uint8),
+            space=space,
+            orientation=self._orientation(side_data["DISPLAYMATRIX"]) if "DISPLAYMATRIX" in side_data else 1,
+            pixel_aspect=float(self._stream.sample_aspect_ratio or 1),
+        )
+
+    def _orientation(self, matrix: bytes) -> int:
+        a, b, _, c, d = np.frombuffer(matrix, np.int32)[:5].tolist()
+        turns = math.atan2(b, a) / (math.pi / 2)
+        if abs(turns - round(turns)) > 0.01:
+            self.warn(f"is to be shown turned by {turns * 90:.0f}°, and only quarter turns are made")
+        return _ORIENTATIONS[a * d < b * c][round(turns) % 4]
+
+    def _samples(self, frame: Any, like: Ints) -> Ints:
+        height, width, channels = like.shape
+        if (frame.width, frame.height) != (width, height):
+            self.warn(f"changes size; every frame is scaled to the first one's {width}×{height}")
+        if frame.interlaced_frame:
+            self.warn("is interlaced, and motion will look combed; deinterlace it first")
         matrix = None
-        if frame.colorspace == _UNSPECIFIED_MATRIX:  # Guess from the size, as players do.
-            matrix = "ITU709" if width >= 1280 or height > 576 else "ITU601"
+        if frame.colorspace in _UNUSUAL_MATRICES and not frame.format.is_rgb:
+            self.warn(f"is coded as {_UNUSUAL_MATRICES[frame.colorspace]}, so its colours will be off")
+        if frame.colorspace in (*_UNSPECIFIED_MATRICES, *_UNUSUAL_MATRICES):
+            matrix = "ITU709" if width >= 1280 or height > 576 else "ITU601"  # A guess, as players make.
+        form = (("rgb24", "rgba"), ("rgb48le", "rgba64le"))[like.itemsize - 1][channels - 3]
         with self._explained():
-            rgb = self._reformatter.reformat(
-                frame, width, height, "rgb48le" if self.deep else "rgb24", src_colorspace=matrix
-            )
-        return np.ascontiguousarray(np.rot90(rgb.to_ndarray(), round(frame.rotation / 90)))
+            return self._reformatter.reformat(frame, width, height, form, src_colorspace=matrix).to_ndarray()
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
@@ -100,9 +215,23 @@ class VideoReader:
         except (FileNotFoundError, PermissionError, IsADirectoryError) as error:
             raise OffaxisError(f"cannot read {self.path}: {error.strerror}; check the name") from None
         except self._av.FFmpegError as error:
-            raise OffaxisError(
-                f"{self.path} is damaged or not a video ({error.strerror}); save or copy it again"
-            ) from None
+            raise self._refusal(error) from None
+
+    def _refusal(self, error: Any) -> OffaxisError:
+        log.debug("%s: %s", self.path, error)
+        if isinstance(error, MemoryError):
+            raise error
+        errors = self._av.error
+        if isinstance(error, errors.PatchWelcomeError | errors.DecoderNotFoundError) or error.errno in (
+            errno.ENOSYS,
+            errno.ENOTSUP,
+        ):
+            return OffaxisError(
+                f"{self.path} uses a feature that PyAV lacks; convert it with another program"
+            )
+        return OffaxisError(
+            f"{self.path} is damaged or not a video ({error.strerror}); save or copy it again"
+        )
 
     def close(self) -> None:
         self.container.close()
