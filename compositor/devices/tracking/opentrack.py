@@ -1,0 +1,68 @@
+"""The head's place from opentrack's "UDP over network" output."""
+
+import logging
+import select
+import socket
+import struct
+from contextlib import suppress
+
+import numpy as np
+
+from panel_model.arrays import Floats
+from panel_model.errors import OffaxisError
+
+USUAL_PORT = 4242
+
+_POSE = struct.Struct("<6d")
+_LIMITS = (200, 200, 200, 360, 360, 360)
+"""Centimetres of x, y and z, then degrees of yaw, pitch and roll."""
+_TO_MILLIMETRES = np.array([-10.0, 10.0, 10.0])
+"""opentrack's x is the camera's right, which is the viewer's left; y is up, and z away from the screen."""
+_MOST_AT_ONCE = 512
+
+_log = logging.getLogger(__name__)
+
+
+def place_in(packet: bytes) -> Floats | None:
+    """Millimetres right, up and back from where opentrack was centred; None for what is no pose."""
+    if len(packet) != _POSE.size:
+        return None
+    pose = _POSE.unpack(packet)
+    if not all(abs(value) <= limit for value, limit in zip(pose, _LIMITS, strict=True)):  # NaN fails too.
+        return None
+    return pose[:3] * _TO_MILLIMETRES
+
+
+class Opentrack:
+    def __init__(self, port: int) -> None:
+        self.rest: Floats | None = np.zeros(3)
+        self._port = port
+        self._socket: socket.socket | None = None
+
+    def open(self) -> None:
+        self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+        self._socket.setblocking(False)
+        try:
+            self._socket.bind(("127.0.0.1", self._port))
+        except OSError as error:
+            raise OffaxisError(
+                f"cannot listen for opentrack on port {self._port} ({error.strerror})"
+            ) from None
+        _log.info("listening for opentrack on 127.0.0.1:%d", self._port)
+
+    def read(self, patience: float) -> Floats | None:
+        assert self._socket is not None
+        select.select([self._socket], [], [], patience)
+        packets = []
+        with suppress(OSError):  # None is left, or Windows objects to a long one.
+            while len(packets) < _MOST_AT_ONCE:
+                packets.append(self._socket.recv(_POSE.size + 1))
+        return next((place for each in reversed(packets) if (place := place_in(each)) is not None), None)
+
+    def offset(self, place: Floats) -> Floats:
+        assert self.rest is not None
+        return place - self.rest
+
+    def close(self) -> None:
+        if self._socket is not None:
+            self._socket.close()
