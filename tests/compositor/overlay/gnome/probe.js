@@ -2,7 +2,7 @@
 (async (Main, helpers) => {
     const {Clutter, Cogl, GdkPixbuf, Gio, GLib, Shell, St} = imports.gi;
     const {asPng, newCanvas} = await import(`${helpers}/pass.js`);
-    const {blit, coglContext, rowsOf} = await import(`${helpers}/compat.js`);
+    const {blit, coglContext, fullRedrawsForced, rowsOf} = await import(`${helpers}/compat.js`);
     const {stage} = global;
     const viewOf = name => stage.peek_stage_views().find(view => view.name === name);
     const seat = (Clutter.get_default_backend?.() ?? stage.context.get_backend()).get_default_seat();
@@ -22,6 +22,7 @@
     });
 
     globalThis.probe = {
+        fullRedrawsForced,
         show(path) {
             const file = GdkPixbuf.Pixbuf.new_from_file(path);
             const content = new St.ImageContent({preferred_width: file.width, preferred_height: file.height});

@@ -8,7 +8,7 @@ import json
 import os
 import re
 import subprocess
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory, gettempdir
 from unittest import mock
@@ -36,6 +36,7 @@ picture-uri=''
 [org/gnome/mutter]
 experimental-features=['scale-monitor-framebuffer']
 """
+_ONE_MONITOR = (("Meta-0", 0, 1, 0),)
 _SYSTEM_PYTHON = "/usr/bin/python3"
 _MODIFIER_KEYSYMS = {"ctrl": 0xFFE3, "alt": 0xFFE9, "shift": 0xFFE1, "super": 0xFFEB}
 _DISPLAY_MANAGER = ("org.gnome.DisplayManager", "/org/gnome/DisplayManager/Manager")
@@ -55,24 +56,25 @@ class Shell(ExitStack):
         super().__init__()
         self.monitors = monitors
         # A socket's path must be short.
-        self.home = Path(self.enter_context(TemporaryDirectory(prefix="gnome")))
-        self.log = self.home / "log"
+        self.folder = Path(self.enter_context(TemporaryDirectory(prefix="gnome")))
+        self.log = self.folder / "log"
         self.environment = {
-            "HOME": str(self.home),
-            "XDG_RUNTIME_DIR": str(self.home),
-            "XDG_CONFIG_HOME": str(self.home / "config"),
-            "XDG_DATA_HOME": str(self.home / "data"),
+            "HOME": str(self.folder),
+            "XDG_RUNTIME_DIR": str(self.folder),
+            "XDG_CONFIG_HOME": str(self.folder / "config"),
+            "XDG_DATA_HOME": str(self.folder / "data"),
             "XDG_CURRENT_DESKTOP": "GNOME",
             "XDG_SESSION_TYPE": "wayland",
             "WAYLAND_DISPLAY": "wayland-0",
             "GSETTINGS_BACKEND": "keyfile",
-            "DBUS_SESSION_BUS_ADDRESS": f"unix:path={self.home}/session",
-            "DBUS_SYSTEM_BUS_ADDRESS": f"unix:path={self.home}/system",
+            "DBUS_SESSION_BUS_ADDRESS": f"unix:path={self.folder}/session",
+            "DBUS_SYSTEM_BUS_ADDRESS": f"unix:path={self.folder}/system",
         }
-        settings = self.home / "config/glib-2.0/settings/keyfile"
+        settings = self.folder / "config/glib-2.0/settings/keyfile"
         settings.parent.mkdir(parents=True)
         settings.write_text(_SETTINGS)
-        self.process = None
+        self.programs = self.enter_context(ExitStack())
+        self.process, self._layout, self._lines_read = None, None, 0
         found = subprocess.run(
             _in_root(["gnome-shell", "--version"]), capture_output=True, text=True, check=True
         )
@@ -81,10 +83,10 @@ class Shell(ExitStack):
     def __enter__(self):
         try:
             for name in ("session", "system"):
-                config = self.home / f"{name}.conf"
-                config.write_text(_BUS_CONFIG.format(socket=self.home / name))
+                config = self.folder / f"{name}.conf"
+                config.write_text(_BUS_CONFIG.format(socket=self.folder / name))
                 self._spawn("dbus-daemon", "--nofork", f"--config-file={config}")
-                wait_for((self.home / name).exists, f"the {name} bus")
+                wait_for((self.folder / name).exists, f"the {name} bus")
             self._spawn(_SYSTEM_PYTHON, "-m", "dbusmock", "--system", "--template", "logind")
             self._spawn(
                 _SYSTEM_PYTHON,
@@ -136,6 +138,7 @@ class Shell(ExitStack):
     def log_in(self):
         """Start the shell, or start it again."""
         self.log_out()
+        self._layout = None
         command, extra = ["gnome-shell", "--unsafe-mode"], {"NO_AT_BRIDGE": "1"}
         if self.monitors:
             command += ["--wayland", "--no-x11", "--headless"]
@@ -152,6 +155,7 @@ class Shell(ExitStack):
         if self.process:
             self.process.kill()
             self.process.wait()
+            self.process = None
             wait_for(lambda: not self.bus.shell_name(), "the shell to leave the bus")
 
     def _has_started(self):
@@ -160,7 +164,7 @@ class Shell(ExitStack):
             return self.evaluate("!Main.layoutManager._startingUp")
 
     def _load_probe(self):
-        helpers = self.home / "helpers"
+        helpers = self.folder / "helpers"
         helpers.mkdir(exist_ok=True)
         for name, text in installation.files(self.version).items():
             (helpers / name).write_text(text)
@@ -183,17 +187,28 @@ class Shell(ExitStack):
         assert done, value
         return value
 
+    @contextmanager
+    def replaced(self, owner, method):
+        """Make one of the shell's methods throw for a while."""
+        self.evaluate(
+            f"globalThis.real = {owner}.{method}; {owner}.{method} = () => {{ throw Error('no'); }}; 0"
+        )
+        try:
+            yield
+        finally:
+            self.evaluate(f"{owner}.{method} = real; 0")
+
     def probe(self, name, *arguments):
         return self.resolve(f"probe.{name}(...{json.dumps(arguments, default=str)})")
 
     def show(self, picture):
         """Stretch a picture over all the monitors."""
-        Image.fromarray(picture).save(self.home / "shown.png")
-        self.probe("show", self.home / "shown.png")
+        Image.fromarray(picture).save(self.folder / "shown.png")
+        self.probe("show", self.folder / "shown.png")
 
     def _picture(self, method, *arguments):
-        self.probe(method, *arguments, self.home / "grabbed.png")
-        return np.array(Image.open(io.BytesIO((self.home / "grabbed.png").read_bytes())))[..., :3]
+        self.probe(method, *arguments, self.folder / "grabbed.png")
+        return np.array(Image.open(io.BytesIO((self.folder / "grabbed.png").read_bytes())))[..., :3]
 
     def grab(self, monitor="Meta-0"):
         return self._picture("grab", monitor)
@@ -216,6 +231,14 @@ class Shell(ExitStack):
         except AssertionError:
             raise AssertionError(f"{monitor}: {wrong()} differ\n{self.log.read_text()[-2000:]}") from None
 
+    def lock(self, locked):
+        # The shell builds its lock screen only on a machine that has systemd's seats.
+        if self.evaluate("Boolean(Main.screenShield)"):
+            self.evaluate(f"Main.screenShield.{'lock' if locked else '_continueDeactivate'}(false)")
+        else:
+            self.evaluate(f"Main.sessionMode.{'push' if locked else 'pop'}Mode('unlock-dialog')")
+        wait_for(lambda: self.evaluate("Main.sessionMode.isLocked") == locked, "the lock")
+
     def press(self, keys):
         """As in `ctrl+alt+q`."""
         shortcut = shortcuts({"": keys}, with_eye=False)[""]
@@ -223,6 +246,7 @@ class Shell(ExitStack):
 
     def arrange(self, *layout):
         """Each monitor that is to be on, as its name, x, scale and transform."""
+        self._layout = layout
         serial, physical, _, _ = self.bus.call(DISPLAY_CONFIG, "GetCurrentState")
         modes = {
             names[0]: next(m[0] for m in modes if plain(m[6]).get("is-preferred"))
@@ -236,7 +260,28 @@ class Shell(ExitStack):
             DISPLAY_CONFIG, "ApplyMonitorsConfig", "uua(iiduba(ssa{sv}))a{sv}", serial, 1, logical, {}
         )
 
-    def complaints(self):
-        """What the shell has logged about the extension or about drawing."""
-        words = (installation.UUID, "Cogl-WARNING", "Cogl-CRITICAL")
-        return [line for line in self.log.read_text().splitlines() if any(word in line for word in words)]
+    def reset(self, picture):
+        if not self.process:
+            self.log_in()
+        if self._layout != _ONE_MONITOR:
+            self.arrange(*_ONE_MONITOR)
+        self.show(picture)
+        self.probe("moveSpots", [(-9, -9)] * 2)
+        self.wait_to_see(picture)
+
+    def take_complaints(self):
+        """What the shell has logged about the extension or about drawing, since the last call."""
+        lines = self.log.read_text(errors="replace").splitlines()
+        lines, self._lines_read = lines[self._lines_read :], len(lines)
+        return [line for line in lines if re.search(rf"{installation.UUID}|Cogl-(WARNING|CRITICAL)", line)]
+
+    @property
+    def env(self):
+        """With `folder` and `spawn`, what `desk.Overlay` needs."""
+        return os.environ | self.environment
+
+    def spawn(self, *command, stderr):
+        process = subprocess.Popen(command, env=self.env, stdout=subprocess.DEVNULL, stderr=stderr)
+        self.programs.callback(process.wait)
+        self.programs.callback(process.kill)
+        return process
