@@ -11,9 +11,17 @@ RUN_PACKAGES := python3-venv python3-dev g++ libx11-dev libgl-dev libegl-dev \
 TEST_PACKAGES := git xvfb openbox picom xfwm4 dbus-x11 xdotool xterm x11-apps x11-utils x11-xserver-utils \
 	glslang-tools dcmtk mpv ffmpeg mesa-vulkan-drivers argyll colord-data edid-decode fonts-dejavu-core \
 	i3lock dunst libnotify-bin xcompmgr x11-xkb-utils vkbasalt \
-	gnome-shell gjs python3-dbusmock python3-gi gir1.2-gtk-3.0 dbus-daemon
+	tcc lua5.4 libglib2.0-bin gnome-shell python3-dbusmock dbus-daemon
+# Node.js from elsewhere brings its own npm, and conflicts with Debian's.
+LINT_PACKAGES := $(if $(shell command -v npm),,npm)
+BIOME_VERSION := 2.6.11
+BIOME := $(VENV)/biome-$(BIOME_VERSION)/node_modules/.bin/biome
 
-.PHONY: run test lint setup setup-tests
+# `make test-gnome` runs the GNOME tests in another Debian release's shell: trixie has GNOME 48.
+SUITE ?= trixie
+GNOME_ROOT ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/offaxis-tests/$(SUITE)
+
+.PHONY: run test test-gnome lint setup setup-tests
 
 run: setup
 	@if [ -n "$$DISPLAY$$WAYLAND_DISPLAY" ]; then $(BIN)/offaxis compare; \
@@ -23,9 +31,15 @@ run: setup
 test: setup-tests
 	$(BIN)/python -m pytest -n 2 --dist loadfile
 
-lint: setup-tests
+test-gnome: setup-tests
+	@sh .ci/install-packages debootstrap debian-archive-keyring bubblewrap
+	sh .ci/make-gnome-root $(SUITE) "$(GNOME_ROOT)"
+	OFFAXIS_TEST_GNOME_ROOT="$(GNOME_ROOT)" $(BIN)/python -m pytest tests/compositor/overlay/gnome
+
+lint: setup-tests $(BIOME)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIOME) ci --error-on-warnings --colors=off
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache --no-logo
 	@for shader in shaders/*.vert shaders/*.frag; do \
@@ -44,3 +58,7 @@ $(VENV)/installed-%: pyproject.toml
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[$*]'
 	@touch $@
+
+$(BIOME): | setup-tests
+	@sh .ci/install-packages $(LINT_PACKAGES)
+	npm install --silent --no-save --ignore-scripts --prefix $(VENV)/biome-$(BIOME_VERSION) @biomejs/biome@$(BIOME_VERSION)

@@ -37,7 +37,9 @@ export function rowsOf(region, view) {
     // Mtk's getters return structs by value, which crashes the shell, so its region is probed.
     const step = Math.ceil(height / 32);
     const starts = Array.from({length: 32}, (_, index) => index * step);
-    const touched = starts.filter(start => region.contains_rectangle(Object.assign(band, {y: y + start, height: step})));
+    const touched = starts.filter(start =>
+        region.contains_rectangle(Object.assign(band, {y: y + start, height: step})),
+    );
     return touched.length ? [touched[0], touched.at(-1) + step] : [0, height];
 }
 

@@ -10,7 +10,9 @@ const LONGEST_SIDE = 4096;
 const LOOP_BOUND = /^(BLOCK|AVERAGE)_/;
 const LONGEST_LOOP = 8;
 
-const [, shaderBytes] = Gio.File.new_for_uri(import.meta.url.replace(/pass\.js$/, 'shader.glsl')).load_contents(null);
+const [, shaderBytes] = Gio.File.new_for_uri(
+    import.meta.url.replace(/pass\.js$/, 'shader.glsl'),
+).load_contents(null);
 const SHADER = new TextDecoder().decode(shaderBytes);
 const CONSTANTS = new Set(SHADER.match(/\b[A-Z][A-Z_]+\b/g));
 const MAIN = `vec2 size = vec2(screen_width, screen_height);
@@ -36,8 +38,13 @@ function snippetFor(constants) {
 
 // Cogl reads as many bytes as the texture holds, whatever it was given.
 function checkSize(width, height, bytes) {
-    if (![width, height].every(side => side >= 1 && side <= LONGEST_SIDE) || bytes.length !== 4 * width * height)
-        throw new Error(`${bytes.length} bytes are not ${width}x${height} texels, at most ${LONGEST_SIDE} a side`);
+    if (
+        ![width, height].every(side => side >= 1 && side <= LONGEST_SIDE) ||
+        bytes.length !== 4 * width * height
+    )
+        throw new Error(
+            `${bytes.length} bytes are not ${width}x${height} texels, at most ${LONGEST_SIDE} a side`,
+        );
 }
 
 export function newCanvas(width, height) {

@@ -43,7 +43,10 @@ export class Service {
 
     constructor(Main) {
         this.main = Main;
-        const handlers = Object.keys(METHODS).map(name => [`${name}Async`, (...call) => this.#serve(name, ...call)]);
+        const handlers = Object.keys(METHODS).map(name => [
+            `${name}Async`,
+            (...call) => this.#serve(name, ...call),
+        ]);
         this.exported = Gio.DBusExportedObject.wrapJSObject(interfaceXml(), Object.fromEntries(handlers));
         this.exported.export(Gio.DBus.session, PATH);
         global.display.connectObject('accelerator-activated', (_, key) => this.#pressed(key), this);
@@ -93,7 +96,8 @@ export class Service {
     // Returns the actions whose keys are taken.
     Bind(keys) {
         if (keys.length > MOST_KEYS) throw new Error(`at most ${MOST_KEYS} keys can be bound`);
-        const allow = (key, modes) => this.main.wm.allowKeybinding(Meta.external_binding_name_for_action(key), modes);
+        const allow = (key, modes) =>
+            this.main.wm.allowKeybinding(Meta.external_binding_name_for_action(key), modes);
         for (const key of this.#keys.keys()) {
             global.display.ungrab_accelerator(key);
             allow(key, Shell.ActionMode.NONE);
@@ -160,7 +164,9 @@ export class Service {
     #update() {
         const shown = [...this.#passes.values()].filter(pass => pass.shown);
         if (shown.length && !this.painting) {
-            this.painting = global.stage.connect_after('paint-view', (_, view, region) => this.#paint(view, region));
+            this.painting = global.stage.connect_after('paint-view', (_, view, region) =>
+                this.#paint(view, region),
+            );
             inhibitScanout(true);
         } else if (!shown.length && this.painting) {
             global.stage.disconnect(this.painting);

@@ -1,6 +1,6 @@
 // Evaluated inside the test's own shell: shows a picture, presses keys, and reads the monitors' framebuffers.
-(async (Main, helpers) => {
-    const {Clutter, Cogl, GdkPixbuf, Gio, GLib, Shell, St} = imports.gi;
+async (Main, helpers) => {
+    const {Clutter, Cogl, GdkPixbuf, Gio, GLib, Meta, Shell, St} = imports.gi;
     const {asPng, newCanvas} = await import(`${helpers}/pass.js`);
     const {blit, coglContext, fullRedrawsForced, rowsOf} = await import(`${helpers}/compat.js`);
     const {stage} = global;
@@ -9,12 +9,21 @@
     const keyboard = seat.create_virtual_device(Clutter.InputDeviceType.KEYBOARD_DEVICE);
 
     const picture = new Clutter.Actor();
-    picture.add_constraint(new Clutter.BindConstraint({source: stage, coordinate: Clutter.BindCoordinate.SIZE}));
+    picture.add_constraint(
+        new Clutter.BindConstraint({source: stage, coordinate: Clutter.BindCoordinate.SIZE}),
+    );
     picture.set_content_scaling_filters(Clutter.ScalingFilter.NEAREST, Clutter.ScalingFilter.NEAREST);
-    const spots = ['#c83', '#468'].map(colour => new St.Widget({style: `background: ${colour}`, width: 5, height: 7}));
+    const spots = ['#c83', '#468'].map(
+        colour => new St.Widget({style: `background: ${colour}`, width: 5, height: 7}),
+    );
     for (const actor of [picture, ...spots]) stage.add_child(actor);
     // An animation beneath the picture would still cause repaints.
     Main.uiGroup.opacity = 0;
+
+    const cursor =
+        global.backend.get_cursor_tracker?.() ?? Meta.CursorTracker.get_for_display(global.display);
+    if (cursor.inhibit_cursor_visibility) cursor.inhibit_cursor_visibility();
+    else cursor.connect('visibility-changed', () => cursor.set_pointer_visible(false));
 
     let repaints = [];
     stage.connect('paint-view', (_, view, region) => {
@@ -26,7 +35,13 @@
         show(path) {
             const file = GdkPixbuf.Pixbuf.new_from_file(path);
             const content = new St.ImageContent({preferred_width: file.width, preferred_height: file.height});
-            const data = [file.get_pixels(), Cogl.PixelFormat.RGB_888, file.width, file.height, file.rowstride];
+            const data = [
+                file.get_pixels(),
+                Cogl.PixelFormat.RGB_888,
+                file.width,
+                file.height,
+                file.rowstride,
+            ];
             content.set_data(...(Clutter.Image ? data : [coglContext(), ...data]));
             picture.content = content;
         },
@@ -38,8 +53,13 @@
             repaints = [];
             return taken;
         },
+        isFree(accelerator) {
+            const key = global.display.grab_accelerator(accelerator, 0);
+            return key !== 0 && global.display.ungrab_accelerator(key);
+        },
         press(keysyms) {
-            for (const key of keysyms) keyboard.notify_keyval(GLib.get_monotonic_time(), key, Clutter.KeyState.PRESSED);
+            for (const key of keysyms)
+                keyboard.notify_keyval(GLib.get_monotonic_time(), key, Clutter.KeyState.PRESSED);
             for (const key of keysyms.reverse())
                 keyboard.notify_keyval(GLib.get_monotonic_time(), key, Clutter.KeyState.RELEASED);
         },
@@ -78,4 +98,4 @@
             });
         },
     };
-})
+};

@@ -273,7 +273,13 @@ class Shell(ExitStack):
         """What the shell has logged about the extension or about drawing, since the last call."""
         lines = self.log.read_text(errors="replace").splitlines()
         lines, self._lines_read = lines[self._lines_read :], len(lines)
-        return [line for line in lines if re.search(rf"{installation.UUID}|Cogl-(WARNING|CRITICAL)", line)]
+        return [
+            line
+            for line in lines
+            if re.search(
+                rf"{installation.UUID}|Cogl-(WARNING|CRITICAL)|cogl_.*assertion|Shader compilation", line
+            )
+        ]
 
     @property
     def env(self):

@@ -189,7 +189,7 @@ def test_nothing_of_ours_runs_on_the_lock_screen(shell, desktop, wallpaper):
             shell.bus.call(OVERLAY, "Claim")
         assert refusal.value.name.startswith("Unknown")
         show(desktop, plan_of(pattern="2x4"))
-        shell.press("ctrl+alt+w")
+        assert shell.probe("isFree", "<Control><Alt>w")
         shell.wait_to_see(wallpaper)  # The test's picture lies above the lock screen.
         assert desktop.wait(0) == desktop.warnings() == []
     finally:
