@@ -20,15 +20,50 @@ class Kind:
     def read(self, name: str, given: Any) -> Any:
         try:
             return self.convert(given)
-        except (ValueError, TypeError, OverflowError):
-            raise OffaxisError(f"{name} cannot be {given!r:.80}; give {self.wanted}") from None
+        except (ValueError, TypeError, OverflowError) as error:
+            wanted = error if isinstance(error, _Ambiguous) else self.wanted
+            raise OffaxisError(f"{name} cannot be {given!r:.80}; give {wanted}") from None
 
 
-def _within(given: Any, least: float, most: float) -> float:
-    value = float(given.replace(",", ".") if isinstance(given, str) else given)
-    if isinstance(given, bool) or not least <= value <= most:
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:([,. '\u2019])\d{3})(?:\1\d{3})*((?!\1)[.,]\d+)?")
+
+
+class _Ambiguous(ValueError):
+    """Its text is the remedy."""
+
+
+def ungrouped(text: str, thousands: str = "") -> str:
+    """A number without its thousands separators. A lone point or comma is one only if `thousands` holds it.
+
+    >>> ungrouped("1,250.5"), ungrouped("1 250"), ungrouped("1,250"), ungrouped("1,250", ",")
+    ('1250.5', '1250', '1,250', '1250')
+    """
+    text = re.sub("[\xa0\u2009\u202f]", " ", text).strip()
+    if not (found := _GROUPED.fullmatch(text)):
+        return text
+    is_decimal = found[1] in ".," and found[1] not in thousands and text.count(found[1]) == 1 and not found[2]
+    return text if is_decimal else text.replace(found[1], "")
+
+
+def _within(given: Any, least: float, most: float, thousands: str = ",") -> float:
+    """Where a mark in `thousands` could also be a decimal one, the range must tell which it is."""
+    if isinstance(given, str):
+        readings = {float(ungrouped(given, mark).replace(",", ".")) for mark in ("", thousands)}
+    else:
+        readings = {float(given)}
+    possible = sorted(value for value in readings if least <= value <= most)
+    if isinstance(given, bool) or not possible:
         raise ValueError
-    return value
+    if len(possible) > 1 and possible[1] < most:
+        raise _Ambiguous(f"{possible[1]:g} or {possible[0]:.4f}, whichever is meant")
+    return possible[0]
+
+
+def _listed(text: str) -> list[str]:
+    """Commas part the numbers here, so the 000 of 1,000 must not pass for one."""
+    if re.search(r"\d,0\d\d(?!\d)", text):
+        raise _Ambiguous("numbers without thousands separators")
+    return text.split(",")
 
 
 def _among(given: Any, choices: Sequence[str]) -> str:
@@ -36,7 +71,9 @@ def _among(given: Any, choices: Sequence[str]) -> str:
 
 
 def number(least: float, most: float) -> Kind:
-    return Kind("NUMBER", f"a number from {least:g} to {most:g}", lambda given: _within(given, least, most))
+    return Kind(
+        "NUMBER", f"a number from {least:g} to {most:g}", lambda given: _within(given, least, most, ",.")
+    )
 
 
 def whole(choices: tuple[int, ...]) -> Kind:
@@ -61,7 +98,9 @@ def several(choices: tuple[str, ...]) -> Kind:
 
 def numbers(form: str, *ranges: tuple[float, float]) -> Kind:
     def convert(given: Any) -> tuple[float, ...]:
-        parts = re.split("[xX×]" if "x" in form else ",", given) if isinstance(given, str) else given
+        parts = given
+        if isinstance(given, str):
+            parts = re.split("[xX×]", given) if "x" in form else _listed(given)
         return tuple(_within(part, *limits) for part, limits in zip(parts, ranges, strict=True))
 
     names = re.split("[,x]", form)
@@ -93,7 +132,7 @@ def _target(given: Any) -> str:
 
 
 def _seats(given: Any) -> tuple[tuple[float, ...], ...]:
-    seats = [seat.split(",") if isinstance(seat, str) else seat for seat in _as_list(given)]
+    seats = [_listed(seat) if isinstance(seat, str) else seat for seat in _as_list(given)]
     if len(seats) > MOST_SEATS or any(len(seat) not in (2, 3) for seat in seats):
         raise ValueError
     limits = (-89, 89), (-89, 89), (50, 20000)

@@ -46,7 +46,8 @@ def check(
         from compositor.reports.plots import save_plot
 
         save_plot(plot, conformance_figure(result, f"{printable(file.name)}: {_verdict(result, percent)}"))
-    for note in readings.notes:
+    # Leaving a reading out could hide a real fault of the display.
+    for note in (*readings.notes, *readings.outliers().notes(readings.names(), "kept")):
         say(note)
     report = _report(result, ambient, percent)
     print(json.dumps(report, indent=2) if as_json else f"{_table(report)}\n{_verdict(result, percent)}")

@@ -3,12 +3,12 @@
 import numpy as np
 
 from panel_model.errors import ContentError
-from panel_model.formats.readings import Readings, light_in
+from panel_model.formats.readings import Readings, levels_in, light_in, lights_in
 from panel_model.formats.text import has_line, numbered_lines, whole_in
 
 
 def is_dcmtk(text: str) -> bool:
-    return has_line(text, r"max[ \t]+\d+[ \t]*(#.*)?$")
+    return has_line(text, r"max[ \t]+\d[\d,.]*[ \t]*(#.*)?$")
 
 
 def parse_dcmtk(text: str) -> Readings:
@@ -29,11 +29,12 @@ def parse_dcmtk(text: str) -> Readings:
         elif key == "amb":
             ambient = light_in(value, line, "amb")
         elif key != "ord":  # The order of DCMTK's own curve fit.
-            rows.append((whole_in(key, line, "the level", 0, top), light_in(value, line)))
+            rows.append((line, key, value))
     if len(rows) < 2:
         raise ContentError("there are fewer than two levels; add the measurements")
-    levels, light = np.array(sorted(rows)).T
-    if light[-1] < light[0]:
+    levels = levels_in([(line, level) for line, level, _ in rows], top)
+    light = lights_in([(line, value) for line, _, value in rows], levels)
+    if np.median(np.diff(light[np.argsort(levels)])) < 0:
         raise _densities(None)
     return Readings(levels, light, top, ambient=ambient)
 

@@ -1,10 +1,11 @@
-"""ICC display profiles (ICC.1, versions 2 and 4): the matrix and curves, and Apple's `vcgt` tag."""
+"""ICC display profiles (ICC.1, versions 2 and 4): look-up tables, matrix and curves, and the `vcgt` tag."""
 
 import struct
 
 import numpy as np
 
 from panel_model.arrays import Floats
+from panel_model.calibration.white_point import D50, adaptation
 from panel_model.errors import ContentError
 from panel_model.formats.readings import ASSUMED_WHITE, NO_LUMINANCE
 from panel_model.panel.measured import behind_calibration, chromaticities
@@ -13,8 +14,8 @@ from panel_model.panel.model import Panel
 _LEVELS = np.linspace(0, 1, 256)
 _FORMULA_ENTRIES = 4096
 _MOST_TAGS = 1000
-_D50 = np.array([0.9642, 1.0, 0.8249])
-_BRADFORD = np.array([[0.8951, 0.2664, -0.1614], [-0.7502, 1.7135, 0.0367], [0.0389, -0.0685, 1.0296]])
+_PERCEPTUAL_BLACK = 0.00347
+"""What version 4 puts black at in a perceptual table, whatever the display's own."""
 
 Tags = dict[str, memoryview]
 
@@ -38,22 +39,38 @@ def parse_icc(data: bytes, name: str) -> Panel:
     tags = _tags(data)
     if data[12:20] != b"mntrRGB ":
         raise ContentError("this is not the profile of an RGB display; give a monitor's profile")
-    if not all(colour + kind in tags for colour in "rgb" for kind in ("XYZ", "TRC")):
-        raise ContentError(
-            "this profile has look-up tables but no matrix and curves; give the .ti3 that it was made from"
-        )
-    colorants = np.array([_fixed(tags, colour + "XYZ", 3) for colour in "rgb"]) @ _unadapted(tags).T
+    notes = []
+    has_matrix = all(colour + kind in tags for colour in "rgb" for kind in ("XYZ", "TRC"))
+    has_tables = bool(tags.keys() & {"A2B0", "A2B1"})
+    # Tables come first, as in ICC.1: the matrix beside them may be a decoy, with its primaries swapped.
+    model = _from_tables(data) if has_tables else None
+    if model is None:
+        if not has_matrix:
+            raise (
+                _damaged("look-up table")
+                if has_tables
+                else ContentError("this profile has no matrix and curves, nor look-up tables; give its .ti3")
+            )
+        if has_tables:
+            notes.append("Little CMS cannot read its look-up tables, so its matrix and curves are used")
+        model = _from_matrix(tags)
+    colorants, tones = model[0] @ _unadapted(tags).T, model[1]
     primaries = chromaticities(colorants)
     if primaries is None:
         raise _damaged("matrix")
+    if primaries[:, 0].argmax() != 0 or primaries[:, 1].argmax() != 1:
+        raise ContentError(
+            "this profile swaps red, green and blue, as one made to test colour management does; give another"
+        )
 
-    notes = []
     white = float(_fixed(tags, "lumi", 3)[1]) if "lumi" in tags else 0.0
     if white <= 0:
         white = ASSUMED_WHITE
         notes.append(NO_LUMINANCE)
-    tones = np.stack([_tone_curve(tags, colour + "TRC") for colour in "rgb"], axis=-1)
-    if not tones[0].any():  # Black point compensation has taken black out of the curves.
+    is_perceptual = has_tables and "A2B1" not in tags and data[8] >= 4
+    if is_perceptual and np.allclose(tones[0], _PERCEPTUAL_BLACK, atol=3e-4):
+        tones = (tones - tones[0]) / (1 - tones[0])
+    if tones[0].max() < 2e-5:  # Black point compensation has taken black out of the curves.
         black = float(np.clip(_fixed(tags, "bkpt", 3)[1], 0, 0.1)) if "bkpt" in tags else 0.0
         tones = black + (1 - black) * tones
         if not black:
@@ -64,6 +81,36 @@ def parse_icc(data: bytes, name: str) -> Panel:
     )
 
 
+def _from_matrix(tags: Tags) -> tuple[Floats, Floats]:
+    """(3, 3) XYZ of the primaries under D50, and (256, 3) tones."""
+    tones = np.stack([_tone_curve(tags, colour + "TRC") for colour in "rgb"], axis=-1)
+    return np.array([_fixed(tags, colour + "XYZ", 3) for colour in "rgb"]), tones
+
+
+def _from_tables(data: bytes) -> tuple[Floats, Floats] | None:
+    """The same, by Little CMS. The greys give the tones, since an LCD's channels do not quite add up."""
+    import imagecodecs  # Unlike Pillow, it hands Little CMS floats.
+
+    colours = np.vstack([np.eye(3), np.repeat(_LEVELS[:, None], 3, axis=1)]).astype(np.float32)
+    try:
+        xyz = imagecodecs.cms_transform(
+            colours[None],
+            data,
+            imagecodecs.cms_profile("xyz"),
+            colorspace="rgb",
+            outcolorspace="xyz",
+            outdtype="f4",
+            intent=imagecodecs.CMS.INTENT.RELATIVE_COLORIMETRIC,
+        )[0].astype(float)
+        colorants, greys = xyz[:3] - xyz[3], xyz[3:]
+        amounts = greys @ np.linalg.inv(colorants)
+    except (imagecodecs.CmsError, ValueError):
+        return None
+    if not np.isfinite(amounts).all() or amounts[-1].min() < 0.1:
+        return None
+    return colorants * amounts[-1, :, None], np.maximum(amounts / amounts[-1], 0)
+
+
 def _damaged(part: str) -> ContentError:
     return ContentError(f"the profile's {part} is damaged or cut short; copy or make the profile again")
 
@@ -72,13 +119,11 @@ def _tags(data: bytes) -> Tags:
     count = int.from_bytes(data[128:132], "big")
     if len(data) < 132 + 12 * count or count > _MOST_TAGS:
         raise _damaged("tag table")
-    tags = {}
-    for signature, start, size in struct.iter_unpack(">4sII", data[132 : 132 + 12 * count]):
-        name = signature.decode("ascii", "replace")
-        if start + size > len(data):
-            raise _damaged(f"{name!r} tag")
-        tags[name] = memoryview(data)[start : start + size]
-    return tags
+    # A length that is wrong only matters once its tag is read.
+    return {
+        signature.decode("ascii", "replace"): memoryview(data)[start : start + size]
+        for signature, start, size in struct.iter_unpack(">4sII", data[132 : 132 + 12 * count])
+    }
 
 
 def _numbers(tags: Tags, name: str, start: int, kind: str, count: int) -> Floats:
@@ -94,12 +139,11 @@ def _fixed(tags: Tags, name: str, count: int, start: int = 8) -> Floats:
 def _unadapted(tags: Tags) -> Floats:
     """(3, 3) from the profile's D50 back to the display's own white."""
     if "chad" in tags:
-        adaptation = _fixed(tags, "chad", 9).reshape(3, 3)
-        if abs(np.linalg.det(adaptation)) < 1e-3:
+        matrix = _fixed(tags, "chad", 9).reshape(3, 3)
+        if abs(np.linalg.det(matrix)) < 1e-3:
             raise _damaged("chad tag")
-        return np.linalg.inv(adaptation)
-    white = _fixed(tags, "wtpt", 3) if "wtpt" in tags else _D50
-    return np.linalg.inv(_BRADFORD) @ np.diag((_BRADFORD @ white) / (_BRADFORD @ _D50)) @ _BRADFORD
+        return np.linalg.inv(matrix)
+    return adaptation(D50, _fixed(tags, "wtpt", 3) if "wtpt" in tags else D50)
 
 
 def _tone_curve(tags: Tags, name: str) -> Floats:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from panel_model.errors import ContentError
-from panel_model.formats.readings import Readings, light_in
+from panel_model.formats.readings import Readings, lights_in
 from panel_model.formats.text import has_line, numbered_lines
 
 # Version 1.5 numbers the three primaries as rows; 1.6 puts them in comments.
@@ -23,7 +23,7 @@ def parse_pacsdisplay(text: str) -> Readings:
         raise ContentError(
             "this is a LUT that pacsDisplay made, not measurements; give the uLR file behind it"
         )
-    greys, primaries = [], {}
+    words, colours = [], []
     for line, content in numbered_lines(text):
         found = _READING.match(content.strip().lower())
         if found is None:
@@ -32,14 +32,21 @@ def parse_pacsdisplay(text: str) -> Readings:
             raise ContentError(
                 "this must be a number, a luminance and a colour such as #808080; correct it", line
             )
-        light, colour = light_in(found[1], line), bytes.fromhex(found[2])
-        if len(set(colour)) == 1:
-            greys.append((colour[0], light))
-        elif sorted(colour) == [0, 0, 255]:
-            primaries[colour.index(255)] = light
-    if not greys or max(greys)[0] < 255:
+        words.append((line, found[1]))
+        colours.append(tuple(bytes.fromhex(found[2])))
+    if (255, 255, 255) not in colours:
         raise ContentError("the greys stop before white, #ffffff, so the file is cut short; copy it again")
-    levels, grey = np.array(greys).T
-    readings = Readings(levels, grey, 255)
+    levels = np.min(colours, axis=1).astype(float)
+    light = lights_in(words, levels)
+    readings = Readings(levels, light, 255).only(np.ptp(colours, axis=1) == 0)
+    primaries = {
+        colour.index(255): each
+        for colour, each in zip(colours, light, strict=True)
+        if sorted(colour) == [0, 0, 255]
+    }
+    grey = readings.light
     shares = np.array([primaries.get(channel, 0) for channel in range(3)]) - grey.min()
-    return replace(readings, light=grey[:, None] * shares / shares.sum()) if shares.min() > 0 else readings
+    if shares.min() <= 0 or not 0.8 < shares.sum() / max(np.ptp(grey), 1e-9) < 1.2:
+        note = "red, green and blue do not add up to white, so sRGB's shares of it are assumed"
+        return replace(readings, notes=(note,) if primaries else ())
+    return replace(readings, light=grey[:, None] * shares / shares.sum())

@@ -1,72 +1,54 @@
 """The measurement table: CSV with `level`, `luminance` or `red,green,blue`, and optional `h` and `v`."""
 
 import csv
-import re
-import unicodedata
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from panel_model.arrays import Floats
 from panel_model.errors import ContentError
-from panel_model.formats.readings import Readings, light_in
-from panel_model.formats.text import number_in, numbered_lines, whole_in
+from panel_model.formats.headings import COLOURS, Column, columns_in, is_remark, is_unit
+from panel_model.formats.readings import ASSUMED_WHITE, NO_LUMINANCE, Readings, levels_in, lights_in
+from panel_model.formats.text import Word, number_in, numbered_lines, thousands_mark, ungrouped
+from panel_model.panel.model import SRGB_SHARES
 
-_COLOURS = ("red", "green", "blue")
-_SYNONYMS = {"ddl": "level", "r": "red", "g": "green", "b": "blue"}
 _HEADER_WITHIN = 100
-_GROUPED = re.compile(r"[1-9]\d{0,2}(?:([,. '\u2019])\d{3})(?:\1\d{3})*((?!\1)[.,]\d+)?")
+_MOST_COLUMNS = 500
+_FULL_SCALES = (63, 255, 1023, 4095, 65535)
 
 Lines = Iterator[tuple[int, str]]
+Rows = list[tuple[int, list[str]]]
 
 
 def parse_table(text: str) -> Readings:
     lines = numbered_lines(text)
-    separator, columns, width = _header(lines)
-    body = [(line, content) for line, content in lines if not content.lstrip().startswith("#")]
-    thousands = _thousands_mark("\n".join(content for _, content in body), separator)
-    rows: list[list[float]] = []
-    for line, content in body:
-        cells = _cells(content, separator, line)
-        is_units = not rows and "cd" in content.lower() and not any(cell[:1].isdigit() for cell in cells)
-        if not any(cells) or is_units or _columns(cells) == columns:
-            continue
-        if any(cells[width:]) or len(cells) <= max(columns.values()):
-            raise ContentError(
-                f"there are {len(cells)} values under {width} headings; give one for each, and with decimal "
-                "commas put semicolons between them",
-                line,
-            )
-        rows.append(_row({name: _ungrouped(cells[at], thousands) for name, at in columns.items()}, line))
+    separator, line, headings = _header(lines)
+    rows = [
+        (number, cells)
+        for number, content in lines
+        if not content.lstrip().startswith("#") and any(cells := _cells(content, separator, number))
+    ]
+    headings, rows = _without_repeated_headings(headings, rows)
     if not rows:
         raise ContentError("there are no rows under the header; add the measurements")
-    table = np.array(rows)
-    top = int(table[:, 0].max())
-    if top < 15:
-        raise ContentError(f"the highest level is {top}; give drive levels up to white, such as 0 to 255")
-    light = table[:, 3:] if table.shape[1] > 4 else table[:, 3]
-    return Readings(table[:, 0], light, (1 << top.bit_length()) - 1, table[:, 1], table[:, 2])
+    return _Table(headings, line, rows).readings()
 
 
-def _header(lines: Lines) -> tuple[str, dict[str, int], int]:
-    """The separator, each known column's place and the number of columns. Titles above it are passed over."""
+def _header(lines: Lines) -> tuple[str, int, list[str]]:
+    """The separator, the line and the headings. Titles above them are passed over."""
     for _, (line, content) in zip(range(_HEADER_WITHIN), lines, strict=False):
         for separator in ",;\t| ":
             cells = _cells(content.removeprefix("#"), separator, line)
-            columns = _columns(cells)
-            if "level" not in columns or len(columns) < 2:
-                continue
-            if all(colour in columns for colour in _COLOURS):
-                columns.pop("luminance", None)
-            elif "luminance" not in columns:
-                continue
-            names = [_name(cell) for cell in cells]
-            if twice := [name for name in columns if names.count(name) > 1]:
-                raise ContentError(f"two columns are called {twice[0]}; keep one", line)
-            return separator, columns, len(cells)
+            if separator == " ":
+                cells = _with_units_joined(cells)
+            if 1 < len(cells) <= _MOST_COLUMNS and not cells[0][:1].isdigit():
+                found = columns_in(cells)
+                if ("level" in found) + ("luminance" in found) + (found.keys() >= {*COLOURS}) >= 2:
+                    return separator, line, cells
     raise ContentError(
-        "there is no header with `level` and either `luminance` or `red,green,blue`; add one, or give a "
-        ".ti3, ICC, DCMTK or pacsDisplay file"
+        "there is no header with `level` and either `luminance` or `red,green,blue`, in cd/m² or fL; "
+        "add one, or give a .ti3, ICC, DCMTK or pacsDisplay file"
     )
 
 
@@ -81,45 +63,175 @@ def _cells(content: str, separator: str, line: int) -> list[str]:
         raise ContentError(f"this is not CSV ({error}); save the table again", line) from None
 
 
-def _name(cell: str) -> str:
-    """A heading without its unit: `Luminance (cd/m²)` is `luminance`."""
-    plain = unicodedata.normalize("NFKC", cell[:80]).lower()
-    name = re.sub(r"[\s_(\[]+(cd[/_ ]?m\^?2|nits?|deg(rees)?|°)[)\]]?$", "", plain).strip(" '\u200b\ufeff")
-    return _SYNONYMS.get(name, name)
+def _with_units_joined(words: list[str]) -> list[str]:
+    cells = words[:1]
+    for word in words[1:]:
+        if word[0] in "([":
+            cells[-1] += f" {word}"
+        else:
+            cells.append(word)
+    return cells
 
 
-def _columns(cells: list[str]) -> dict[str, int]:
-    if cells and cells[0][:1].isdigit():
-        return {}
-    known = ("level", "h", "v", "luminance", *_COLOURS)
-    return {name: at for at, name in enumerate(map(_name, cells)) if name in known}
+def _without_repeated_headings(headings: list[str], rows: Rows) -> tuple[list[str], Rows]:
+    """A row of units under the header becomes part of it. Joined files repeat both."""
+    repeats = [[cell.lower() for cell in headings if cell]]
+    units = rows[0][1] if rows else []
+    if any(map(is_unit, units)) and not any(cell[:1].isdigit() and "-" not in cell for cell in units):
+        repeats.append([cell.lower() for cell in units if cell])
+        units = [""] * (len(headings) - len(units)) + units  # A blank unit may leave no cell.
+        headings = [
+            f"{heading} {unit}"
+            if unit.strip("-–()[]") and unit.lower() not in heading.lower().split()
+            else heading
+            for heading, unit in zip(headings, units, strict=False)
+        ]
+    return headings, [row for row in rows if [cell.lower() for cell in row[1] if cell] not in repeats]
 
 
-def _thousands_mark(body: str, separator: str) -> str:
-    """1,250 and 1.250 are decimals, unless another number shows that decimals take the other mark."""
-    for decimal, thousands in (".,", ",."):
-        if decimal != separator and re.search(
-            rf"(?<!\d)0[{decimal}]\d|\d[{decimal}](?!\d{{3}}(?!\d))\d", body
+class _Table:
+    def __init__(self, headings: list[str], line: int, rows: Rows) -> None:
+        self._headings, self._rows = headings, rows
+        self._columns: dict[str, Column] = {}
+        for name, (first, *others) in columns_in(headings).items():
+            if others and others[0].rank == first.rank:
+                raise ContentError(
+                    f"two columns could be {name}: `{first.heading:.30}` and `{others[0].heading:.30}`; keep one",
+                    line,
+                )
+            self._columns[name] = first
+        has_colours = self._columns.keys() >= {*COLOURS}
+        self._columns = {n: each for n, each in self._columns.items() if has_colours or n not in COLOURS}
+        if ("level" in self._columns) + ("luminance" in self._columns) + has_colours < 2:
+            raise ContentError("the units under the header are unknown; give light in cd/m² or fL", line + 1)
+        places = [column.place for column in self._columns.values()]
+        for number, cells in rows:
+            if any(cells[len(headings) :]) or len(cells) <= max(places):
+                raise ContentError(
+                    f"there are {len(cells)} values under {len(headings)} headings; give one for each, with "
+                    "no thousands separator, and with decimal commas put semicolons between them",
+                    number,
+                )
+        self._mark = thousands_mark(cells[place] for _, cells in rows for place in places)
+        self._notes: list[str] = []
+
+    def readings(self) -> Readings:
+        h, v = self._degrees("h"), self._degrees("v")
+        levels, top = self._levels("level" if "level" in self._columns else "green")
+        readings = Readings(levels, np.empty(0), top, h, v)
+        if "luminance" not in self._columns:
+            readings = replace(readings, light=self._subpixels(levels))
+        else:
+            readings = replace(readings, light=self._light("luminance", levels))
+            if "green" in self._columns:
+                readings = self._with_colours(readings)
+        if self._columns["luminance" if "luminance" in self._columns else "green"].scale is None:
+            readings = replace(readings, light=readings.light * _to_assumed_white(readings))
+            self._notes.append(NO_LUMINANCE)
+        return replace(readings, notes=(*self._passed_over(), *self._notes))
+
+    def _words(self, name: str) -> list[Word]:
+        return [(line, cells[self._columns[name].place]) for line, cells in self._rows]
+
+    def _levels(self, name: str) -> tuple[Floats, int]:
+        words = self._words(name)
+        share = self._columns[name].scale if name == "level" else None
+        if share or all(word.endswith("%") for _, word in words):
+            levels = np.array([number_in(word.rstrip("% "), line, "level") for line, word in words])
+            levels *= share or 0.01
+            if levels.min() < 0 or levels.max() > 1.0001:
+                raise ContentError("the levels go beyond black or white; give 0 to 100%, or whole codes")
+            return np.minimum(levels, 1) * 255, 255
+        levels = levels_in(words, 65535, self._mark)
+        if levels.max() < 15:
+            raise ContentError(
+                f"the highest level is {levels.max():g}; give drive levels up to white, such as 0 to 255"
+            )
+        return levels, (1 << int(levels.max()).bit_length()) - 1
+
+    def _degrees(self, name: str) -> Floats:
+        degrees = np.zeros(len(self._rows))
+        if column := self._columns.get(name):
+            for row, (line, word) in enumerate(self._words(name)):
+                degrees[row] = number_in(word.removesuffix("°") or "0", line, name) * (column.scale or 1)
+                if abs(degrees[row]) > 90:
+                    raise ContentError(
+                        f"{name} cannot be {degrees[row]:g}; give degrees from -90 to 90", line
+                    )
+            if name == "h" and "h" not in column.heading.lower() and "angle" in column.heading.lower():
+                self._notes.append(
+                    f"`{column.heading}` is taken as horizontal; if it is vertical, call it `v`"
+                )
+        return degrees
+
+    def _light(self, name: str, levels: Floats) -> Floats:
+        return lights_in(self._words(name), levels, name, self._mark, self._columns[name].scale or 1)
+
+    def _subpixels(self, levels: Floats) -> Floats:
+        light = np.stack([self._light(name, levels) for name in COLOURS], axis=-1)
+        whites = light.max(axis=0)
+        if self._columns["green"].scale is None and whites.min() > 0.9 * whites.max() > 0:
+            return light / whites * SRGB_SHARES  # Each channel was scaled to its own white.
+        if _are_codes(light):
+            raise ContentError(
+                "red, green and blue hold drive levels, not light; add a `luminance` column in cd/m²"
+            )
+        return light
+
+    def _with_colours(self, readings: Readings) -> Readings:
+        """Beside a luminance column, red, green and blue are the patch shown, or its light in three parts."""
+        try:
+            colours = np.array(
+                [
+                    [number_in(ungrouped(word, self._mark), line) for line, word in self._words(name)]
+                    for name in COLOURS
+                ]
+            ).T
+        except ContentError:
+            colours = np.zeros((len(self._rows), 3))
+        parts = np.maximum(colours, 0) * (self._columns["green"].scale or 1)
+        if np.allclose(parts.sum(axis=1), readings.light, rtol=0.02, atol=0.02):
+            return replace(readings, light=parts)
+        is_grey = np.ptp(colours, axis=1) == 0
+        if "level" in self._columns and not (
+            colours[:, 1].max() > 0 and is_grey[colours.sum(axis=1).argmax()]
         ):
-            return thousands
-    return ""
+            self._notes.append(
+                "red, green and blue do not add up to the luminance, so only the luminance is used"
+            )
+        elif not is_grey.all():
+            if not is_grey.any():
+                raise ContentError("there is no grey patch; add rows with equal red, green and blue")
+            self._notes.append(f"only the greys are used, and not the {(~is_grey).sum()} coloured patches")
+            return readings.only(is_grey)
+        return readings
+
+    def _passed_over(self) -> list[str]:
+        used = {column.place for column in self._columns.values()}
+        names = [
+            f"`{heading:.30}`"
+            for place, heading in enumerate(self._headings)
+            if place not in used
+            and not is_remark(heading)
+            and any("".join(cells[place : place + 1]) for _, cells in self._rows)
+        ]
+        if not names:
+            return []
+        read = ", ".join(f"`{column.heading:.30}`" for column in self._columns.values())
+        return [
+            f"the columns read are {read}; passed over: {', '.join(names[:8])}{', ...' * (len(names) > 8)}"
+        ]
 
 
-def _ungrouped(cell: str, thousands: str) -> str:
-    cell = cell.replace("\xa0", " ").replace("\u202f", " ")
-    grouped = _GROUPED.fullmatch(cell)
-    is_decimal = grouped and grouped[1] in ".," and grouped[1] != thousands and not grouped[2]
-    return cell.replace(grouped[1], "") if grouped and not is_decimal else cell
+def _are_codes(colours: Floats) -> bool:
+    """A real blue is far dimmer than green, and real light is not in whole numbers up to full scale."""
+    tops = colours.max(axis=0)
+    return bool((colours % 1 == 0).all() and tops.max() in _FULL_SCALES and tops.min() > tops.max() / 2)
 
 
-def _row(cells: dict[str, str], line: int) -> list[float]:
-    row: list[float] = [whole_in(cells["level"], line, "level", 0, 65535)]
-    for name in ("h", "v"):
-        row.append(number_in(cells.get(name, "").removesuffix("°") or "0", line, name))
-        if abs(row[-1]) > 90:
-            raise ContentError(f"{name} cannot be {row[-1]:g}; give degrees from -90 to 90", line)
-    names = ("luminance",) if "luminance" in cells else _COLOURS
-    return row + [light_in(cells[name], line, name) for name in names]
+def _to_assumed_white(readings: Readings) -> float:
+    greys = readings.greys()[1]
+    return ASSUMED_WHITE / greys[-1] if len(greys) and greys[-1] > 1e-9 else 1.0
 
 
 def curve_table(light: Floats) -> str:

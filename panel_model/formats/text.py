@@ -4,12 +4,13 @@ import codecs
 import re
 import stat
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
 
 from panel_model.errors import ContentError, OffaxisError
+from panel_model.values import ungrouped
 
 MOST_BYTES = 64 * 2**20
 _PIECE = 2**20
@@ -21,6 +22,9 @@ _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
 )  # fmt: skip
+
+Word = tuple[int, str]
+"""A line's number, and one value on it."""
 
 
 @contextmanager
@@ -97,8 +101,19 @@ def number_in(word: str, line: int | None, what: str = "this value") -> float:
     return value
 
 
-def whole_in(word: str, line: int | None, what: str, least: int, most: int) -> int:
-    value = number_in(word, line, what)
+def thousands_mark(words: Iterable[str]) -> str:
+    """The mark that is not the decimal one, if any of these numbers shows which that is."""
+    text = "\n".join(words)
+    for decimal, thousands in (".,", ",."):
+        if re.search(rf"(?<![\d.,])0[{decimal}]\d|\d[{decimal}](?!\d{{3}}(?!\d))\d", text):
+            return thousands
+    return ""
+
+
+def whole_in(word: str, line: int | None, what: str, least: int, most: int, thousands: str = ",.") -> int:
+    value = number_in(ungrouped(word, thousands), line, what)
+    if value > most:  # As 255.000 is.
+        value = number_in(ungrouped(word), line, what)
     if value != int(value) or not least <= value <= most:
         raise ContentError(
             f"{what} cannot be {word.strip():.40}; give a whole number from {least} to {most}", line

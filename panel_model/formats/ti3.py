@@ -9,10 +9,18 @@ from panel_model.errors import ContentError
 from panel_model.formats.cal import calibration_curves
 from panel_model.formats.cgats import Table, parse_tables
 from panel_model.formats.readings import ASSUMED_WHITE, NO_LUMINANCE, Readings, light_in
+from panel_model.formats.text import thousands_mark
 from panel_model.panel.measured import behind_calibration, chromaticities
 from panel_model.panel.model import SRGB_PRIMARIES, Panel, ideal_panel
+from panel_model.panel.outliers import Mask, Outliers, find_outliers
+from panel_model.values import ungrouped
 
 _FEWEST_LEVELS = 5
+_XYZ_TOLERANCE = 0.85
+"""In L* against the sum of X, Y and Z, where white's Y has 64: about three 8-bit levels."""
+_MIXED_TOLERANCE = 5.0
+_MOST_IMBALANCE = 1.3
+"""Between the amounts of the three primaries that make up white."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +39,32 @@ class Patches:
 
     def panel(self, name: str) -> Panel:
         """The native panel, as it is with no calibration loaded."""
+        outliers = self._outliers()
+        names = ("patch {:.0f}/{:.0f}/{:.0f}".format(*colour) for colour in self.rgb * 255)
+        kept, notes = ~outliers.misread, (*self.notes, *outliers.notes(names))
+        return replace(self, rgb=self.rgb[kept], xyz=self.xyz[kept], notes=notes)._fitted(name, self)
+
+    def _outliers(self) -> Outliers:
+        """Along the grey ramp and the ramp of each primary; with no grey ramp, among all patches too."""
+        found = Outliers(*np.zeros((2, len(self.rgb)), bool))
+
+        def add(rows: Mask, levels: Floats, light: Floats, tolerance: float) -> None:
+            among = find_outliers(levels[rows], light[rows], tolerance=tolerance)
+            found.misread[rows] |= among.misread
+            found.disputed[rows] |= among.disputed
+
+        add(self._is_grey(), self.rgb[:, 0], self.xyz, tolerance=_XYZ_TOLERANCE)
+        for level in self.rgb.T:
+            add((level == self.rgb.sum(axis=1)) & (level > 0), level, self.xyz, tolerance=2 * _XYZ_TOLERANCE)
+        if _count_levels(self.rgb[self._is_grey()]) < _FEWEST_LEVELS:
+            primaries = self._primaries(self.xyz.min(axis=0))
+            light = self.xyz @ _to_light(SRGB_PRIMARIES if primaries is None else primaries).T
+            for level, own in zip(self.rgb.T, light.T, strict=True):
+                # Near black, a channel's light is lost in what the other two leak.
+                add(~found.misread & (level > 0.2), level, own[:, None], tolerance=_MIXED_TOLERANCE)
+        return found
+
+    def _fitted(self, name: str, measured: "Patches") -> Panel:
         notes = list(self.notes)
         # An LCD's channels do not quite add up, so the greys are trusted before any other patch.
         used = self._is_grey()
@@ -42,14 +76,17 @@ class Patches:
                 f"{len(self.rgb)} patches at {count} levels are too few for a curve; measure a grey ramp of "
                 f"at least {_FEWEST_LEVELS} levels, as `targen -d3 -g33` makes"
             )
-        black, white = self._mean_at(np.zeros(3)), self._mean_at(np.ones(3))
-        if black is None or white is None:
+        if measured._mean_at(np.zeros(3)) is None or measured._mean_at(np.ones(3)) is None:
             raise ContentError("there is no black patch or no white one; measure both")
-        primaries = self._primaries(black)
+        # Where either was misread, the nearest grey stands in for its colour.
+        greys = self.rgb[self._is_grey()]
+        black, white = (self._mean_at(grey) for grey in (greys.min(axis=0), greys.max(axis=0)))
+        assert black is not None and white is not None
+        primaries = self._primaries(black, white)
         if primaries is None:
             primaries = SRGB_PRIMARIES.copy()
             notes.append("there are no usable red, green and blue patches, so sRGB's primaries are assumed")
-        to_light = np.linalg.inv(replace(ideal_panel(), primaries=primaries).to_xyz())
+        to_light = _to_light(primaries)
         shares = to_light @ (white - black)
         if shares.min() <= 0:
             raise ContentError(
@@ -60,16 +97,27 @@ class Patches:
             light += max(black[1], 0) * shares / shares.sum() - to_light @ black
         return behind_calibration(name, self.rgb[used], light, self.calibration, primaries, notes)
 
-    def _is_grey(self) -> np.ndarray:
+    def _is_grey(self) -> Mask:
         return np.ptp(self.rgb, axis=1) < 1e-6
 
     def _mean_at(self, colour: Floats) -> Floats | None:
         found = np.abs(self.rgb - colour).max(axis=1) < 1e-3
         return self.xyz[found].mean(axis=0) if found.any() else None
 
-    def _primaries(self, black: Floats) -> Floats | None:
-        full = [xyz - black for colour in np.eye(3) if (xyz := self._mean_at(colour)) is not None]
-        return chromaticities(np.array(full)) if len(full) == 3 else None
+    def _primaries(self, black: Floats, white: Floats | None = None) -> Floats | None:
+        """From each channel's brightest patch. At full drive, the three must agree with white."""
+        tops = [level[level == self.rgb.sum(axis=1)].max(initial=0) for level in self.rgb.T]
+        found = [xyz - black for colour in np.diag(tops) if (xyz := self._mean_at(colour)) is not None]
+        primaries = chromaticities(np.array(found)) if min(tops) >= 0.5 else None
+        if primaries is not None and white is not None and min(tops) > 0.999:
+            in_white = np.linalg.solve(np.transpose(found), white - black)
+            if in_white.max() > _MOST_IMBALANCE * in_white.min():
+                return None
+        return primaries
+
+
+def _to_light(primaries: Floats) -> Floats:
+    return np.linalg.inv(replace(ideal_panel(), primaries=primaries).to_xyz())
 
 
 def _count_levels(rgb: Floats) -> int:
@@ -111,4 +159,4 @@ def _stated_white(table: Table) -> float | None:
     line, value = table.keywords["LUMINANCE_XYZ_CDM2"]
     if len(value.split()) != 3:
         raise ContentError("LUMINANCE_XYZ_CDM2 must hold white's X, Y and Z; correct or remove it", line)
-    return light_in(value.split()[1], line, "white's luminance")
+    return light_in(ungrouped(value.split()[1], thousands_mark(value.split())), line, "white's luminance")

@@ -15,7 +15,7 @@ GAMMA = 2.2
 """Curves are interpolated as light to the inverse of this power, where they are nearly straight."""
 
 MOST_DIRECTIONS = 2000
-_NEAR_WHITE = 0.85
+NEAR_WHITE = 0.85
 _MOST_UNSEEN = 0.2
 _MORE_THAN_NOISE = 0.02
 
@@ -79,12 +79,14 @@ def behind_calibration(
             *notes,
             "these are the native curves, with the file's calibration undone; do not load that too",
         ]
-    if high < _NEAR_WHITE:
+    if high < NEAR_WHITE:
         notes = [
             *notes,
             f"the calibration hides drive above {high:.0%}, so the top of the curves is estimated",
         ]
     curves = _rising_curves(drive, light, 256)
+    is_grey = np.ptp(colours, axis=1) < 1e-6
+    notes = notes + _fall_notes(*averaged(colours[is_grey, 0], light[is_grey].sum(axis=1))[:2], 255)
     return Panel(name, curves[None, None], primaries=primaries, notes=tuple(f"{name}: {n}" for n in notes))
 
 
@@ -94,10 +96,10 @@ def _head_on_notes(levels: Floats, grey: Floats, top: int) -> list[str]:
             "there are fewer than two head-on levels; measure black, white and some greys head-on"
         )
     levels, grey, _ = averaged(levels, grey)
-    if levels[-1] < _NEAR_WHITE:
+    if levels[-1] < NEAR_WHITE:
         raise ContentError(
             f"the head-on levels stop at {levels[-1] * top:.0f}, short of white; "
-            f"count from 0 and measure level {top}"
+            f"count from 0 and measure level {top}, or for percent call the column `level (%)`"
         )
     found = []
     if levels[0] > 0:
@@ -106,13 +108,17 @@ def _head_on_notes(levels: Floats, grey: Floats, top: int) -> list[str]:
         found.append(f"level {top} was not measured, so white is estimated")
     if len(levels) == 2:
         found.append(f"only two levels were measured, so gamma {GAMMA} is assumed between them")
+    return found + _fall_notes(levels, grey, top)
+
+
+def _fall_notes(levels: Floats, grey: Floats, top: int) -> list[str]:
     fall = np.maximum.accumulate(grey) - grey
-    if fall.max() > _MORE_THAN_NOISE * grey.max():
-        found.append(
-            f"head-on light falls by {fall.max():.3g} cd/m² on the way to level "
-            f"{levels[fall.argmax()] * top:.0f}, which is smoothed over; check that reading"
-        )
-    return found
+    if fall.max(initial=0) <= _MORE_THAN_NOISE * grey.max(initial=0):
+        return []
+    return [
+        f"head-on light falls by {fall.max():.3g} cd/m² on the way to level "
+        f"{levels[fall.argmax()] * top:.0f}, which is smoothed over; check that reading"
+    ]
 
 
 def _rising_curves(levels: Floats, light: Floats, count: int) -> Floats:

@@ -119,6 +119,14 @@ def vcgt_table(curves, size=2):
     return tag(b"vcgt", struct.pack(">IHHH", 0, *entries.shape, size) + entries.tobytes())
 
 
+def lut_tag(colorants=SRGB_COLORANTS, gamma=2.2):
+    """An A2B table of 16 bits: a power curve for each channel, then a cube of two nodes a side."""
+    curves = np.tile(np.linspace(0, 1, 256) ** gamma * 65535, 3)
+    nodes = np.indices((2, 2, 2)).reshape(3, -1).T @ np.clip(colorants, 0, None) * 32768
+    entries = np.rint(np.concatenate([[256, 2], curves, nodes.ravel(), [0, 65535] * 3])).astype(">u2")
+    return tag(b"mft2", bytes((3, 3, 2, 0)) + fixed(np.eye(3)) + entries.tobytes())
+
+
 def icc(curve=None, kind=b"mntrRGB ", colorants=SRGB_COLORANTS, **extra):
     """A matrix profile with sRGB's primaries. A tag given as None is left out."""
     tags = {"wtpt": tag(b"XYZ ", fixed(*D65)), "lumi": tag(b"XYZ ", fixed(0, 160, 0))}

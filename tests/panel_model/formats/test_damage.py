@@ -61,6 +61,7 @@ CASES = {
     "dcmtk": (sound_panel, samples.dcmtk()),
     "pacsdisplay": (sound_panel, samples.pacsdisplay()),
     "icc": (sound_panel, PROFILE),
+    "icc tables": (sound_panel, samples.icc(A2B0=samples.lut_tag())),
     "profile": (sound_panel, None),
     "vcgt": (sound_lut, PROFILE),
     "vcgt formula": (

@@ -3,6 +3,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from PIL import Image, ImageCms
 
 from panel_model.errors import OffaxisError
 from panel_model.formats.edid import parse_edid
@@ -117,7 +118,48 @@ def test_installed_srgb_profiles_of_version_2_and_4(path):
     np.testing.assert_allclose(panel.primaries, SRGB_PRIMARIES, atol=0.001)
 
 
+SWAPPED = np.roll(samples.SRGB_COLORANTS, 1, axis=0)
+
+
+@pytest.mark.parametrize(
+    "rest", [{"colorants": SWAPPED}, {"rXYZ": None, "rTRC": None}], ids=["decoy", "alone"]
+)
+@pytest.mark.parametrize("name", ["A2B0", "A2B1"])
+def test_icc_look_up_tables_come_before_the_matrix(file, name, rest):
+    panel = read_panel(
+        file(samples.icc(**{"A2B0": samples.lut_tag(gamma=1), name: samples.lut_tag()} | rest))
+    )
+    np.testing.assert_allclose(panel.curve().sum(axis=1), 160 * X**2.2, atol=0.02)
+    np.testing.assert_allclose(panel.primaries, SRGB_PRIMARIES, atol=0.001)
+
+
+def test_icc_tables_that_cannot_be_read_are_passed_over_aloud(file):
+    panel = read_panel(file(samples.icc(A2B0=samples.lut_tag()[:60])))
+    np.testing.assert_allclose(panel.curve().sum(axis=1), 160 * X**2, atol=0.01)
+    assert "cannot read its look-up tables" in panel.notes[0]
+
+
+def test_the_tables_of_a_real_profile_agree_with_pillows_little_cms(real_data, file):
+    data = (real_data / "icc/asus_k52_v4_lut_only.icm").read_bytes().replace(b"vcgt", b"none")
+    greys = Image.fromarray(np.rint(samples.greys()[None] * 255).astype(np.uint8))
+    as_srgb = ImageCms.profileToProfile(greys, str(file(data)), ImageCms.createProfile("sRGB"))
+    curve = read_panel(file(data)).curve().sum(axis=1)
+    np.testing.assert_allclose(
+        curve / curve[-1], srgb_to_linear(np.asarray(as_srgb)[0, :, 1] / 255), atol=0.006
+    )
+
+
+@pytest.mark.parametrize("name", [b"DevD", b"lumi"])
+def test_a_wrong_length_of_a_tag_that_is_unused_or_whole_does_no_harm(file, name):
+    data = bytearray(samples.icc(DevD=tag(b"text", b"abc\0")))
+    data[data.index(name) + 8] = 1
+    assert read_panel(file(bytes(data))).white().sum() == pytest.approx(160)
+
+
 REFUSED = {
+    "swaps red, green and blue": samples.icc(colorants=SWAPPED),
+    "look-up table is damaged": samples.icc(rTRC=None, A2B0=samples.lut_tag()[:60]),
+    "bTRC tag is damaged or cut short": samples.icc()[:-2],
     "3 patches at 3 levels": samples.ti3([GREYS[0], GREYS[2], GREYS[-1]]),
     "5 patches at 2 levels": samples.ti3([GREYS[0], GREYS[-1], *PRIMARIES], full=1),
     "no black patch": samples.ti3(GREYS[1:]),
@@ -129,7 +171,7 @@ REFUSED = {
     "give it to --lut": samples.cal(),
     "line 2: this holds a printer's optical densities": "max 255\nlum 2000\n0 3.0\n255 0.2\n",
     "densities, not luminance": "max 255\n0 3.0\n255 0.2\n",
-    "line 3: the level cannot be 300": "max 255\n0 1\n300 90\n",
+    "line 3: level cannot be 300": "max 255\n0 1\n300 90\n",
     "stop before white": samples.pacsdisplay().partition("#f0f0f0")[0] + "#f0f0f0",
     "a LUT that pacsDisplay made": "# LutGenerate 2.4\n",
     "no matrix and curves": samples.icc(rTRC=None),
@@ -176,7 +218,6 @@ REAL_REFUSALS = {
     "spyder3_3patch.ti3": "3 patches at 3 levels are too few",
     "dcmtk_printer.lut": "optical densities",
     "LUT_DELL_2007WFP_HF7306BL1MUL_0.20_269.00_350.00.txt": "a LUT that pacsDisplay made",
-    "asus_k52_v4_lut_only.icm": "no matrix and curves",
     "xcalib_formula_bright.icc": "only from 50% to 100%",
     "ps3.14_table_B-1.csv": "no header",
     "ps3.14_table_D.1-2_lut.csv": "no header",

@@ -183,3 +183,109 @@ def test_what_is_no_table(refusal, tmp_path):
     with (tmp_path / "huge.csv").open("wb") as huge:
         huge.truncate(2**31)
     assert "over the limit" in refusal("panel", "curve", tmp_path / "huge.csv")
+
+
+RAMP = [(level, 0.2 + 200 * (level / 255) ** 2.2) for level in range(0, 256, 15)]
+
+
+def ramp_table(header, row, separator=","):
+    return header + "\n" + samples.rows([row(*reading) for reading in RAMP], separator)
+
+
+def assert_is_the_ramp(panel, scale=1.0):
+    np.testing.assert_allclose([grey(panel, n) for n, _ in RAMP], [y * scale for _, y in RAMP], rtol=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("Gray Level,Lv [cd/m^2]", lambda n, y: (n, y)),
+        ("Grey,cd/m²", lambda n, y: (n, y)),
+        ("code_value,measured_luminance_nits", lambda n, y: (n, y)),
+        ("#,Input (0-255),Y", lambda n, y: (n / 15, n, y)),
+        ("level,L / cd m⁻²", lambda n, y: (n, y)),
+        ("level,Luminance (cd/mÂ²)", lambda n, y: (n, y)),
+        ("level,Luminance (fL)", lambda n, y: (n, y / 3.42626)),
+        ("level,luminance\n,ftL", lambda n, y: (n, y / 3.42626)),
+        ("level,luminance (mcd/m2)", lambda n, y: (n, y * 1000)),
+        ("Level (%),Luminance", lambda n, y: (n / 2.55, y)),
+        ("IRE,nits", lambda n, y: (n / 2.55, y)),
+        ("level (0-1),luminance", lambda n, y: (n / 255, y)),
+        ("R,G,B,Y", lambda n, y: (n, n, n, y)),
+        ("Level,R,G,B,Luminance (cd/m2)", lambda n, y: (n, n, n, n, y)),
+        ("level,Red (nits),Green (nits),Blue (nits),total", lambda n, y: (n, 0.3 * y, 0.6 * y, 0.1 * y, y)),
+    ],
+    ids=lambda each: each if isinstance(each, str) else "",
+)
+def test_columns_and_units_as_people_name_them(file, header, row):
+    panel = load_panel(file(ramp_table(header, row)))
+    assert_is_the_ramp(panel)
+    assert not panel.notes
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "note"),
+    [
+        ("level,x,y,Y", lambda n, y: (n, 0.31, 0.33, y), "passed over: `x`, `y`"),
+        ("level,Lv,u,v", lambda n, y: (n, y, 0.2, 0.47), "passed over: `u`, `v`"),
+        ("level,target luminance,luminance,time", lambda n, y: (n, 9, y, n), "over: `target luminance`"),
+        (
+            "level,red,green,blue,luminance",
+            lambda n, y: (n, y, y / 2, y / 3, y),
+            "only the luminance is used",
+        ),
+        ("level,angle,luminance", lambda n, y: (n, 0, y), "`angle` is taken as horizontal"),
+    ],
+    ids=range(5),
+)
+def test_what_was_passed_over_or_assumed_is_said(file, header, row, note):
+    panel = load_panel(file(ramp_table(header, row)))
+    assert_is_the_ramp(panel)
+    assert len(panel.notes) == 1 and note in panel.notes[0]
+
+
+def test_coloured_patches_are_not_taken_for_greys(file):
+    panel = load_panel(file(ramp_table("level,R,G,B,Y", lambda n, y: (n, n, n, n, y)) + "255,255,0,0,43\n"))
+    assert_is_the_ramp(panel)
+    assert "only the greys are used" in panel.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("level,luminance (%)", lambda n, y: (n, y / 2.002)),
+        ("level,R (rel),G (rel),B (rel)", lambda n, y: (n, *[y / 200.2] * 3)),
+    ],
+    ids=["grey", "colours"],
+)
+def test_relative_light_gets_the_assumed_white(file, header, row):
+    panel = load_panel(file(ramp_table(header, row)))
+    assert_is_the_ramp(panel, 100 / 200.2)
+    assert "no absolute luminance" in panel.notes[0] and panel.white()[1] == pytest.approx(71.52)
+
+
+def test_angles_by_their_longer_names(file):
+    renamed = CLEAN.replace("h,v", "Horizontal angle (°),Vertical [deg]")
+    np.testing.assert_array_equal(load_panel(file(renamed)).light, load_panel(file(CLEAN)).light)
+
+
+def test_a_lut_is_not_taken_for_light(refusal, file):
+    lut = ramp_table("input,red,green,blue", lambda n, y: (n, n, n, n * 14 // 15))
+    assert "hold drive levels, not light" in refusal("panel", "show", file(lut))
+
+
+@pytest.mark.parametrize(
+    ("content", "top", "white"),
+    [
+        ('level,luminance\n0,1\n128,220\n255,"1,000"\n', 255, 1000),
+        ("level;luminance\n0;1\n128;220\n255;1.050\n", 255, 1050),
+        ("level;luminance\n0;1,125\n128;44\n255;200\n", 255, 200),
+        ("level\tluminance\n0\t1\n1,000\t190\n1,023\t200\n", 1023, 200),
+        ("level;luminance\n0.000;1.000\n1.000;1.001\n255.000;200.000\n", 255, 200),
+        ("max 1,023\n0 0.5\n512 220.5\n1,023 1,000\n", 1023, 1000),
+        ("max 255\n0 1\n128 220\n255 1,000.5\n", 255, 1000.5),
+    ],
+)
+def test_thousands_separators(file, content, top, white):
+    curve = load_panel(file(content)).curve()
+    assert (len(curve) - 1, curve[-1].sum()) == (top, pytest.approx(white))
