@@ -151,7 +151,7 @@ def _assembled(job: Job, design: Design, lut: Lut | None, privacy_image: Ints | 
 
 
 def _saturated_range(job: Job, lut: Lut | None) -> int:
-    """Where the picture's black or white is a mid-tone, leaving it unsplit would draw an edge in a gradient."""
+    """Where black or white has become a mid-tone, leaving it unsplit would draw an edge in a gradient."""
     ends = job.driven[:, [0, -1]]
     moved = np.minimum(ends, 1 - ends).max() > 0.5 / 255
     return _STEEPER_THAN_A_GRADIENT if moved or job.settings.eye or (lut and lut.cube is not None) else 0

@@ -38,7 +38,6 @@ def seen(panel, plan, picture, angle):
 @pytest.mark.parametrize(
     "settings",
     [
-        {"split": "linear", "ways": 8},
         {"split": "linear", "white": 120, "average": True},
         {"split": "power", "temperature": 4500, "ways": 4},
         {"split": "adaptive", "peak": 0.7},
@@ -58,6 +57,18 @@ def test_guards_leave_a_smooth_gradient_as_it_is_without_them(va, settings):
     for picture in (ramps(1), ramps(3)):
         for angle in (HEAD_ON, va.side):
             assert ciede2000(*(seen(va, plan, picture, angle) for plan in (guarded, bare))).max() < 1
+
+
+@pytest.mark.parametrize("split", ["linear", "power"])
+def test_at_the_panels_own_black_and_white_guards_add_no_step(va, split):
+    for picture in (ramps(1), ramps(3)):
+        guarded, bare = (
+            seen(va, plan_for(va, split=split, ways=8, guard=guard), picture, va.side)
+            for guard in (GUARDS, ())
+        )
+        with_guards, without = (ciede2000(lab[:, 1:], lab[:, :-1]).max(axis=1) for lab in (guarded, bare))
+        assert (with_guards < without + 0.5).all()
+        assert (np.diff(guarded[0, :, 0]) >= 0).all()
 
 
 @pytest.mark.parametrize("dimmed", [{"white": 120}, {"temperature": 4500}, {"peak": 0.7}], ids=str)
