@@ -1,7 +1,8 @@
 """`render` of video beside ffmpeg's filters and our own reference: python -m benchmarks.video
 
-Every contender is a whole command that decodes the same H.264 clip and writes the same FFV1. They take
-turns, and the time of a one-frame run is taken off, so that start-up is reported apart.
+Every contender is a whole command that decodes the same H.264 clip and writes FFV1, or for one pair
+lossless H.264. They take turns,
+and the time of a one-frame run is taken off, so that start-up is reported apart.
 """
 
 import argparse
@@ -21,6 +22,8 @@ from tests.support import OFFAXIS
 
 FFMPEG = ["ffmpeg", "-v", "error", "-y", "-nostdin"]
 FFV1 = ["-c:v", "ffv1", "-level", "3", "-g", "1", "-pix_fmt", "bgr0"]
+H264 = ["-c:v", "libx264rgb", "-qp", "0", "-preset", "ultrafast", "-tune", "zerolatency"]
+LUT3D, OURS = "ffmpeg lut3d, 33 nodes", "offaxis render, defaults"
 
 
 def run(command):
@@ -53,18 +56,20 @@ def contenders(clip):
     np.savetxt(cube, nodes**1.1, "%.6f", header="LUT_3D_SIZE 33", comments="")
     run([*OFFAXIS, "export", "mpv", shader, "--no-config"])
 
-    def ffmpeg(filters, *before):
-        return lambda frames: [*FFMPEG, *before, "-i", clip, "-vf", filters, "-frames:v", frames, *FFV1, out]
+    def ffmpeg(filters, *before, codec=FFV1):
+        return lambda frames: [*FFMPEG, *before, "-i", clip, "-vf", filters, "-frames:v", frames, *codec, out]
 
     def placebo(options):
         filters = f"format=rgba,hwupload,libplacebo=dithering=none{options},hwdownload,format=rgba"
         return ffmpeg(filters, "-init_hw_device", "vulkan")
 
     return {
-        "offaxis render, defaults": lambda frames: render(clip, frames),
+        OURS: lambda frames: render(clip, frames),
+        f"{OURS}, H.264": lambda frames: render(clip, frames, "--codec", "h264"),
         "offaxis render --backend cpu": lambda frames: render(clip, frames, "--backend", "cpu"),
         "ffmpeg, no filter": ffmpeg("format=rgb24"),
-        "ffmpeg lut3d, 33 nodes": ffmpeg(f"format=rgb24,lut3d={cube}"),
+        LUT3D: ffmpeg(f"format=rgb24,lut3d={cube}"),
+        f"{LUT3D}, H.264": ffmpeg(f"format=rgb24,lut3d={cube}", codec=H264),
         "ffmpeg libplacebo, no shader": placebo(""),
         "ffmpeg libplacebo, `export mpv`": placebo(f":custom_shader_path={shader}"),
     }
@@ -85,6 +90,9 @@ def speeds(folder, frames, rounds):
     for name, results in rows.items():
         clock, cpu, memory = map(median, zip(*results, strict=True))
         print(f"| {name} | {1 / clock:.1f} | {1000 * cpu:.0f} | {memory:.0f} |")
+    seconds = {name: median(result[0] for result in results) for name, results in rows.items()}
+    ffv1, h264 = (seconds[LUT3D + codec] / seconds[OURS + codec] for codec in ("", ", H.264"))
+    print(f"\nOur frames over lut3d's: {ffv1:.2f} when both write FFV1, {h264:.2f} when both write H.264")
 
 
 def memory(folder, frames):

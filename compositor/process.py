@@ -46,9 +46,16 @@ class _Interrupts:
         """Python drops what is raised in a finaliser or a C callback, so an interrupt is sent again."""
         if issubclass(event.exc_type, KeyboardInterrupt) and self.received:
             self._deaf_until = 0
-            threading.Timer(0.01, signal.raise_signal, [self.received]).start()
+            threading.Timer(0.01, _signal_main_thread, [self.received]).start()
         else:
             log.debug("ignored in %r", event.object, exc_info=event.exc_value)
+
+
+def _signal_main_thread(number: int) -> None:
+    if sys.platform == "win32":
+        signal.raise_signal(number)
+    else:  # Only this ends a wait that it may be in.
+        signal.pthread_kill(threading.main_thread().ident or 0, number)
 
 
 _interrupts = _Interrupts()

@@ -96,7 +96,7 @@ class Job:
                 writer.finish(reader.end if reader else (number + 1) / rate, with_all_sound=is_whole)
         if not reader:
             return []
-        if is_whole and reader.end < 0.95 * reader.seconds - 1:
+        if is_whole and reader.start + reader.end < 0.95 * reader.seconds - 1:
             reader.warn(f"has no picture after {float(reader.end):.1f} of its {reader.seconds:.1f} seconds")
         return [warning for warning in reader.warnings if warning not in self.warnings]
 

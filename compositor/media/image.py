@@ -60,6 +60,10 @@ def read_image(path: Path, keeps_alpha: bool = False) -> Picture:
         if isinstance(error, OSError) and error.filename is not None:
             raise OffaxisError(f"cannot read {path}: {error.strerror}; check the name") from None
         cause = " ".join(str(error).split())
+        if isinstance(error, NotImplementedError) or cause.lower().startswith(("unsupported", "not impl")):
+            raise OffaxisError(
+                f"{path} is of a kind that cannot be read ({cause}); export it as a PNG"
+            ) from None
         raise OffaxisError(f"{path} is damaged ({cause}); save or copy it again") from None
 
 

@@ -44,7 +44,7 @@ def decode(file: IO[bytes]) -> Raster:
     data = _contents(file)
     caveats = [_SEVERAL] if image.format != "MPO" and getattr(image, "is_animated", False) else []
     try:
-        samples = _deep_samples(image, data, caveats)
+        samples = _whole_samples(image, data, caveats)
         samples = _samples(image, caveats) if samples is None else samples
     except OSError:
         if image.format == "JPEG" and _is_unusual_jpeg(data):
@@ -107,32 +107,47 @@ def _samples(image: Image.Image, caveats: list[str]) -> Ints:
     return np.atleast_3d(np.asarray(image))
 
 
-def _deep_samples(image: Any, data: bytes, caveats: list[str]) -> Ints | None:
+def _whole_samples(image: Any, data: bytes, caveats: list[str]) -> Ints | None:
     """None if Pillow reads all of the image."""
-    bits = 8
-    if image.format == "PNG":
-        bits = max(data[24], 8)
-        # Pillow scales the levels of a shallow grey, and not the one that is transparent.
-        if bits == 8 and not (image.mode in ("1", "L") and "transparency" in image.info):
-            return None
-    elif image.format == "PPM" and data[:2] == b"P6" and image.tile[0].codec_name == "ppm":
+    if image.format == "BMP" and image.tile[0].args[0] == "BGRX":
+        # Writers put alpha in the fourth byte without saying so, or leave it 0.
+        tile = image.tile[0]
+        rgba = np.asarray(
+            Image.frombytes("RGBA", image.size, data[tile.offset :], "raw", "BGRA", *tile.args[1:])
+        )
+        return rgba if rgba[..., 3].any() else None
+    if image.format == "PPM" and data[:2] == b"P6" and image.tile[0].codec_name == "ppm":
         if (top := image.tile[0].args[-1]) < 256:
             return None
         samples = np.frombuffer(data, ">u2", 3 * image.width * image.height, image.tile[0].offset)
         return image_tiff.full_scale(samples.reshape(image.height, -1, 3) / top, 16, caveats)
-    else:
-        # The depth is in AV1's configuration, or in JPEG 2000's size marker.
-        if image.format == "AVIF" and (found := re.search(rb"av1C\x81.(.)", data, re.DOTALL)):
-            bits = {2: 10, 3: 12}.get(found[1][0] >> 5 & 3, 8)
-        if image.format == "JPEG2000" and (found := re.search(rb"\xffO\xffQ.{38}(.)", data, re.DOTALL)):
-            bits = found[1][0] + 1
-        if not 8 < bits <= 16:
-            return None
+    bits = _depth(image, data)
+    # Pillow scales the levels of a shallow grey, and not the one that is transparent.
+    is_keyed_grey = image.format == "PNG" and image.mode in ("1", "L") and "transparency" in image.info
+    if not (8 < bits <= 16 or is_keyed_grey):
+        return None
     import imagecodecs
 
-    decoder = getattr(imagecodecs, f"{image.format.lower().replace('2000', '2k')}_decode")
-    samples = decoder(data, 0) if image.format == "AVIF" else decoder(data)
-    return image_tiff.full_scale(np.atleast_3d(samples), bits, caveats)
+    decoder = getattr(
+        imagecodecs, {"PNG": "png_decode", "AVIF": "avif_decode"}.get(image.format, "jpeg2k_decode")
+    )
+    return image_tiff.full_scale(np.atleast_3d(decoder(data)), max(bits, 8), caveats)
+
+
+def _depth(image: Any, data: bytes) -> int:
+    """From PNG's header, AV1's configuration or JPEG 2000's size marker."""
+    if image.format == "PNG":
+        return data[24]
+    # imagecodecs overruns its buffer when it picks one frame of a deep sequence.
+    if (
+        image.format == "AVIF"
+        and not image.is_animated
+        and (found := re.search(rb"av1C\x81.(.)", data, re.DOTALL))
+    ):
+        return {2: 10, 3: 12}.get(found[1][0] >> 5 & 3, 8)
+    if image.format == "JPEG2000" and (found := re.search(rb"\xffO\xffQ.{38}(.)", data, re.DOTALL)):
+        return found[1][0] + 1
+    return 8
 
 
 def _tiff(file: IO[bytes]) -> Raster:

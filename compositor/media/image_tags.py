@@ -12,6 +12,7 @@ from PIL.ExifTags import Base as Tag
 
 from compositor.media.colour_space import ADOBE_RGB, SRGB, ColourSpace, from_chromaticities, from_code_points
 
+_TIFF_LAB = 8
 _BMP_CALIBRATED, _BMP_EMBEDDED, _BMP_LINKED = b"\0\0\0\0", b"DEBM", b"KNIL"
 
 
@@ -52,6 +53,8 @@ def _of_bmp(header: bytes) -> ColourSpace:
 
 
 def tiff_colour_space(tags: Mapping[int, Any]) -> ColourSpace:
+    if tags.get(Tag.PhotometricInterpretation) == _TIFF_LAB:  # Pillow has converted it.
+        return ColourSpace()
     if Tag.InterColorProfile in tags:
         return ColourSpace(tags[Tag.InterColorProfile])
     if Tag.TransferFunction in tags:

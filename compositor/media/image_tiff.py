@@ -13,7 +13,7 @@ from panel_model.arrays import Ints
 Tags = Mapping[int, Any]
 
 _WHITE_IS_ZERO, _CMYK = 0, 5
-_COLOUR_CHANNELS = {_WHITE_IS_ZERO: 1, 1: 1, 2: 3, _CMYK: 4}
+_COLOUR_CHANNELS = {_WHITE_IS_ZERO: 1, 1: 1, 2: 3}
 _UNUSED, _PREMULTIPLIED, _STRAIGHT = 0, 1, 2
 _DNG_VERSION, _SUB_IFDS = 50706, 330
 
@@ -40,7 +40,7 @@ def is_cmyk(tags: Tags) -> bool:
 
 def needs_libtiff(tags: Tags) -> bool:
     is_plain = tags.get(Tag.PhotometricInterpretation) in _COLOUR_CHANNELS
-    return is_plain and (_bits(tags) > 8 or (_bits(tags) == 8 and Tag.ExtraSamples in tags))
+    return is_plain and (_bits(tags) > 8 or tags.get(Tag.SampleFormat, (1,))[0] != 1)
 
 
 def is_whole(tags: Tags, data: bytes) -> bool:
@@ -84,11 +84,11 @@ def decode(tags: Tags, data: bytes, caveats: list[str]) -> Ints:
 
 
 def full_scale(samples: Any, bits: int, caveats: list[str]) -> Ints:
-    """uint8 or uint16 that uses its whole range. White is 1 in floats, and 65535 in other integers."""
+    """uint8 or uint16 that uses its whole range. White is 1 in floats, and at most 65535 in integers."""
     if samples.dtype.kind == "u" and samples.itemsize <= 2:
         spare = 8 * samples.itemsize - bits
         return samples << spare | samples >> (bits - spare) if spare else samples
-    white = 1 if samples.dtype.kind == "f" else 65535
+    white = 1 if samples.dtype.kind == "f" else min(256**samples.itemsize - 1, 65535)
     samples = samples.astype(np.float32)
     within = np.nan_to_num(samples).clip(0, white)
     if (within != samples).any():

@@ -41,7 +41,7 @@ class Raster:
     """A picture as its file holds it."""
 
     samples: Ints
-    """(H, W, C) uint8 or uint16: grey, RGB or CMYK, then any alpha."""
+    """(H, W, C) uint8 or uint16: grey or RGB, either with alpha, or CMYK."""
     is_cmyk: bool = False
     space: ColourSpace = field(default_factory=ColourSpace)
     orientation: int = 1
@@ -53,7 +53,7 @@ class Raster:
     def picture(self, path: Path, keeps_alpha: bool = False) -> Picture:
         turns, mirror = _UPRIGHT.get(self.orientation, (0, False))
         samples = np.rot90(self.samples, turns)[:, :: -1 if mirror else 1]
-        has_alpha = samples.shape[2] in ((5,) if self.is_cmyk else (2, 4))
+        has_alpha = not self.is_cmyk and samples.shape[2] in (2, 4)
         colour, alpha = (samples[..., :-1], samples[..., -1]) if has_alpha else (samples, None)
         rgb, unconverted = in_srgb(colour, self.space)
         caveats = [*self.caveats, unconverted]

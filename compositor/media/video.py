@@ -113,7 +113,8 @@ class VideoReader:
         first = time = None
         for stamp, frame in self._frames(other_packet):
             stamped = self.end if stamp is None else stamp * tick + offset
-            if time is not None and stamped < time - 1:  # Recordings joined end to end each start again.
+            # A silent film starts at once, and recordings joined end to end each start their clock again.
+            if stamped < time - 1 if time is not None else not self.container.streams.audio:
                 stamped, offset = self.end, offset + self.end - stamped
             time = stamped if time is None or stamped > time else time + 1 / self.rate
             self.end = time + (frame.duration * tick or 1 / self.rate)

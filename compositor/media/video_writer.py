@@ -40,8 +40,13 @@ def check_video_output(path: Path, codec: str, bits: int) -> None:
 class _SoundTrack:
     """Packets on their way from the reader's thread to the writer's."""
 
-    def __init__(self, stream: Any, start: Fraction) -> None:
-        self.stream = stream
+    def __init__(self, container: Any, source: Any, start: Fraction) -> None:
+        self._is_copy = _matroska_holds(source)
+        if self._is_copy:
+            self.stream = container.add_stream_from_template(source)
+        else:  # Floats keep all that any decoder gives.
+            self.stream = container.add_stream("pcm_f32le", source.rate, layout=source.layout.name)
+        self.stream.metadata.update(source.metadata)
         self.waiting: deque[tuple[Fraction, Any]] = deque()
         self._offset = -start
         self._last: Fraction | None = None
@@ -50,6 +55,15 @@ class _SoundTrack:
     def add(self, packet: Any) -> None:
         if packet.is_discard:  # Cut off by an edit list, which Matroska has no place for.
             return
+        if self._is_copy:
+            self._queue(packet)
+            return
+        with suppress(import_av().FFmpegError):  # A damaged packet becomes a gap, as in a player.
+            for frame in packet.decode():
+                for recoded in self.stream.encode(frame):
+                    self._queue(recoded)
+
+    def _queue(self, packet: Any) -> None:
         tick = Fraction(packet.time_base)
         time = self._end if packet.pts is None else packet.pts * tick + self._offset
         if self._last is not None and time < self._last:
@@ -81,12 +95,11 @@ class VideoWriter:
         """Make room for the sound tracks. The reader is told of what is left out."""
         streams = source.container.streams
         for stream in streams.audio:
-            if _matroska_holds(stream):
-                copy = self._container.add_stream_from_template(stream)
-                copy.metadata.update(stream.metadata)
-                self._sound[stream.index] = _SoundTrack(copy, source.start)
+            if stream.codec_context is None or not stream.rate:
+                source.warn("has a sound track that PyAV cannot read, which is left out")
             else:
-                source.warn("has sound that .mkv cannot hold, which is left out; convert it first")
+                self._sound[stream.index] = _SoundTrack(self._container, stream, source.start)
+        self._container.start_encoding()  # Before two threads can each try to.
         if streams.subtitles:
             source.warn("has subtitles, which are left out")
 
@@ -131,10 +144,9 @@ def _matroska_holds(stream: Any) -> bool:
     """Some codecs are refused only when the header is written."""
     av = import_av()
     with suppress(ValueError, av.FFmpegError), av.open(io.BytesIO(), "w", format="matroska") as trial:
-        if stream.codec_context is not None:
-            trial.add_stream_from_template(stream)
-            trial.start_encoding()
-            return True
+        trial.add_stream_from_template(stream)
+        trial.start_encoding()
+        return True
     return False
 
 

@@ -1,5 +1,6 @@
 """Pictures and files that the media tests share."""
 
+import json
 import subprocess
 
 import numpy as np
@@ -36,6 +37,21 @@ def ffmpeg(*arguments, stdin=b""):
     done = subprocess.run(command, input=stdin, capture_output=True, timeout=300)
     assert done.returncode == 0, done.stderr.decode()
     return done.stdout
+
+
+def frames_of(path, like, form="rgb24"):
+    data = ffmpeg("-i", path, "-fps_mode", "passthrough", "-f", "rawvideo", "-pix_fmt", form, "-")
+    return np.frombuffer(data, np.uint8 if form == "rgb24" else np.uint16).reshape(-1, *like)
+
+
+def probed(path, entries, streams):
+    command = ["ffprobe", "-v", "error", "-of", "json", "-select_streams", streams]
+    return json.loads(subprocess.check_output([*command, "-show_entries", entries, path]))
+
+
+def generated(path, source, *options):
+    ffmpeg("-f", "lavfi", "-i", source, *options, path)
+    return path
 
 
 def refusal(result):

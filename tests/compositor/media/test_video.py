@@ -1,7 +1,5 @@
 """Videos are made and read back by the ffmpeg command, not by the library under test."""
 
-import json
-import subprocess
 import sys
 import tracemalloc
 from contextlib import closing
@@ -13,41 +11,31 @@ from PIL import Image
 from compositor.media.image import write_image
 from compositor.media.video import VideoReader
 from panel_model.pipeline import reference
-from tests.compositor.media.pictures import ffmpeg, flags, plan_for, refusal, varied_picture
-from tests.support import OFFAXIS, stop, wait_for
+from tests.compositor.media.pictures import (
+    ffmpeg,
+    flags,
+    frames_of,
+    generated,
+    plan_for,
+    probed,
+    refusal,
+    varied_picture,
+)
 
 STAGGERED = {"panel": "ideal", "split": "linear", "alternate": "staggered", "refresh": 60}
 STILL = flags({"panel": "ideal", "split": "linear"})
 
 
-def frames_of(path, like, form="rgb24"):
-    data = ffmpeg("-i", path, "-fps_mode", "passthrough", "-f", "rawvideo", "-pix_fmt", form, "-")
-    return np.frombuffer(data, np.uint8 if form == "rgb24" else np.uint16).reshape(-1, *like)
-
-
-def probed(path, entries, streams):
-    command = [
-        "ffprobe",
-        "-v",
-        "error",
-        "-of",
-        "json",
-        "-select_streams",
-        streams,
-        "-show_entries",
-        entries,
-        path,
-    ]
-    return json.loads(subprocess.check_output(command))
-
-
-def generated(path, source, *options):
-    ffmpeg("-f", "lavfi", "-i", source, *options, path)
-    return path
-
-
-@pytest.mark.parametrize(("out", "backend"), [("out.mkv", "gl"), ("out.mkv", "cpu"), ("f%03d.png", "gl")])
-def test_each_frame_of_a_video_is_the_reference(cli, tmp_path, out, backend):
+@pytest.mark.parametrize(
+    ("out", "option"),
+    [
+        ("out.mkv", "--codec=ffv1"),
+        ("out.mkv", "--codec=h264"),
+        ("out.mkv", "--backend=cpu"),
+        ("f%03d.png", "--backend=gl"),
+    ],
+)
+def test_each_frame_of_a_video_is_the_reference(cli, tmp_path, out, option):
     frames = np.stack([np.roll(varied_picture(61, 53), shift, axis=1) for shift in range(6)])
     source = tmp_path / "in: 100%.mkv"
     ffmpeg(
@@ -55,7 +43,7 @@ def test_each_frame_of_a_video_is_the_reference(cli, tmp_path, out, backend):
         source,
         stdin=frames.tobytes(),
     )
-    status, _, err = cli("render", source, tmp_path / out, *flags(STAGGERED), "--backend", backend)
+    status, _, err = cli("render", source, tmp_path / out, *flags(STAGGERED), option)
     assert status == 0 and "at 24 frames a second" in err
     wanted = [reference.render(plan_for(STAGGERED), frame, number) for number, frame in enumerate(frames)]
     np.testing.assert_array_equal(frames_of(tmp_path / out, frames[0].shape), wanted)
@@ -157,18 +145,3 @@ def test_sound_alone_and_a_missing_pyav_get_one_line(cli, tmp_path, monkeypatch)
     assert "has no picture" in refusal(cli("render", source, tmp_path / "out.mkv"))
     monkeypatch.setitem(sys.modules, "av", None)
     assert "pip install av" in refusal(cli("render", source, tmp_path / "out.mkv"))
-
-
-def test_an_interrupted_video_leaves_the_old_file(tmp_path):
-    write_image(tmp_path / "in.png", varied_picture())
-    (tmp_path / "out.mkv").write_text("old")
-    command = [*OFFAXIS, "render", tmp_path / "in.png", tmp_path / "out.mkv", *STILL, "--frames", "9999999"]
-    process = subprocess.Popen(command)
-    try:
-        wait_for(lambda: any(path.stat().st_size for path in tmp_path.glob(".*.mkv")), "frames to be written")
-        process.terminate()
-        assert process.wait(60) == 130
-    finally:
-        stop(process)
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["in.png", "out.mkv"]
-    assert (tmp_path / "out.mkv").read_text() == "old"

@@ -1,0 +1,126 @@
+"""However a command ends, the user gets one line and no stray file."""
+
+import os
+import resource
+import signal
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from compositor.media.image import write_image
+from tests.support import OFFAXIS, stop, wait_for
+
+CHEAP = ["--panel", "ideal", "--split", "linear", "--backend", "cpu"]
+STOPS = ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT"]
+
+
+def as_from_a_terminal():
+    """A suite that was started in the background, or under nohup, has some of them ignored."""
+    for name in STOPS:
+        signal.signal(getattr(signal, name), signal.SIG_DFL)
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_image(tmp_path / "in.png", np.random.default_rng(0).integers(0, 256, (99, 99, 3), np.uint8))
+    (tmp_path / "out.mkv").write_text("old")
+    yield tmp_path
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["in.png", "out.mkv"]
+    assert (tmp_path / "out.mkv").read_text() == "old"
+
+
+def supervised(body, verbose=False, prepare=as_from_a_terminal):
+    program = f"""
+import logging, os, signal, sys, threading, time, warnings
+from pathlib import Path
+from compositor.cli.messages import say
+from compositor.process import interrupts_deferred, supervise
+from panel_model.files import atomic_path
+def command():
+    {body.strip()}
+    return 0
+sys.exit(supervise(command, say, {verbose}))"""
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, preexec_fn=prepare)
+    return done.returncode, done.stdout, done.stderr
+
+
+@pytest.mark.parametrize(("name", "out"), list(zip(STOPS, ["out.mkv", "f%d.png"] * 2, strict=True)))
+def test_a_signal_ends_a_render_tidily(folder, name, out):
+    command = [*OFFAXIS, "render", "in.png", out, "--frames", "99999", *CHEAP]
+    process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True, preexec_fn=as_from_a_terminal)
+    try:
+        wait_for(
+            lambda: any(path.stat().st_size for path in folder.glob(".offaxis*")), "frames to be written"
+        )
+        process.send_signal(getattr(signal, name))
+        assert (process.wait(60), process.stderr.read()) == (130, f"offaxis: stopped by {name}\n")
+    finally:
+        stop(process)
+
+
+@pytest.mark.parametrize("out", ["out.tif", "out.mkv"])
+def test_a_write_that_fails_half_way_is_one_line(folder, out):
+    def small_disk():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (9000, 9000))
+
+    command = [*OFFAXIS, "render", "in.png", out, *CHEAP]
+    done = subprocess.run(command, capture_output=True, text=True, preexec_fn=small_disk)
+    wanted = f"offaxis: cannot write {out}: File too large; choose another place\n"
+    assert (done.returncode, done.stderr) == (2, wanted)
+
+
+@pytest.mark.parametrize("lines", [1, 99999])
+def test_standard_output_may_be_full_or_unread(lines):
+    def full():
+        os.dup2(os.open("/dev/full", os.O_WRONLY), 1)
+
+    def unread():
+        os.dup2(os.pipe()[1], 1)
+
+    for prepare, wanted, cause in ((full, 2, "No space left"), (unread, 141, "Broken pipe")):
+        status, _, said = supervised(f"print('result\\n' * {lines})", prepare=prepare)
+        assert (status, said.count("\n")) == (wanted, 1) and cause in said
+
+
+def test_a_closed_or_failing_standard_error_stops_no_work():
+    for prepare in (lambda: os.close(2), lambda: os.dup2(os.open("/dev/full", os.O_WRONLY), 2)):
+        assert supervised("say('a note'); print('result')", prepare=prepare)[:2] == (0, "result\n")
+
+
+def test_libraries_speak_only_when_verbose():
+    body = "os.write(2, b'native\\n'); warnings.warn('odd'); logging.getLogger('x').error('odd'); say('ours')"
+    assert supervised(body)[2] == "offaxis: ours\n"
+    assert "native" in supervised(body, verbose=True)[2]
+
+
+def test_a_second_signal_does_not_cut_the_clean_up_short():
+    body = """
+    try: signal.raise_signal(signal.SIGHUP)
+    finally: signal.raise_signal(signal.SIGHUP); print("restored")"""
+    assert supervised(body) == (130, "restored\n", "offaxis: stopped by SIGHUP\n")
+
+
+def test_a_signal_waits_for_a_deferring_block_and_outlives_a_finaliser():
+    body = 'with interrupts_deferred(): signal.raise_signal(signal.SIGTERM); print("whole")'
+    assert supervised(body)[:2] == (130, "whole\n")
+    body = """
+    type("Swallows", (), {"__del__": lambda _: signal.raise_signal(signal.SIGINT)})()
+    time.sleep(60); print("went on")"""
+    assert supervised(body) == (130, "", "offaxis: stopped by SIGINT\n")
+
+
+def test_nohup_is_respected():
+    ignoring = lambda: signal.signal(signal.SIGHUP, signal.SIG_IGN)  # noqa: E731
+    assert supervised("signal.raise_signal(signal.SIGHUP)", prepare=ignoring) == (0, "", "")
+
+
+def test_a_background_threads_unfinished_file_is_removed(folder):
+    body = """
+    writing = threading.Event()
+    def write():
+        with atomic_path(Path("cache")): writing.set(); time.sleep(60)
+    threading.Thread(target=write, daemon=True).start(); writing.wait()"""
+    assert supervised(body) == (0, "", "")
