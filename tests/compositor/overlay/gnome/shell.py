@@ -216,8 +216,7 @@ class Shell(ExitStack):
     def screenshot(self):
         return self._picture("screenshot")
 
-    def untreated(self, monitor="Meta-0"):
-        """The monitor after one more whole frame, for when no effect is on."""
+    def next_frame(self, monitor="Meta-0"):
         self.probe("timeFrames", 2 * max(len(self.monitors), 1))
         return self.grab(monitor)
 

@@ -53,11 +53,14 @@ def until(desktop, condition, what):
     return wait_for(lambda: condition(desktop.wait(0)), what)
 
 
-def treated(overlay, picture, monitor=0):
-    """By the settings that a running overlay reports."""
-    status = overlay.settled()["monitors"][monitor]
+def plan_in(status):
+    """By the settings that a running overlay reports for a monitor."""
     settings = {name: tuple(v) if isinstance(v, list) else v for name, v in status["settings"].items()}
-    drawn = reference.render(make_plan(load_panel(settings["panel"]), Settings(**settings)), picture)
+    return make_plan(load_panel(settings["panel"]), Settings(**settings))
+
+
+def treated(overlay, picture):
+    drawn = reference.render(plan_in(overlay.settled()["monitors"][0]), picture)
     assert np.abs(drawn.astype(int) - picture).mean() > 1
     return drawn
 
@@ -79,9 +82,9 @@ def check_partial_repaints(shell, bus, monitor, expect_partial):
     """Moves two small actors under a plan that reads neighbours, and under one that does not."""
     for reads_neighbours, plan in enumerate((plan_of(), plan_of(guard="edge", pattern="quad", average=True))):
         shell.probe("moveSpots", [(33, 41), (201, 77)])
-        after = shell.untreated(monitor)
+        after = shell.next_frame(monitor)
         shell.probe("moveSpots", [(30, 45), (198, 70)])
-        before = shell.untreated(monitor)
+        before = shell.next_frame(monitor)
         show_directly(bus, monitor, plan)
         shell.wait_to_see(reference.render(plan, before), monitor)
         shell.probe("timeFrames", 4)  # Until every back buffer has had a whole frame.
@@ -136,7 +139,7 @@ def test_each_monitor_is_exact_at_any_scale_and_rotation(shell, desktop):
             (size, transform),
         ]
         shell.probe("moveSpots", [(351, 41), (421, 77)])
-        pictures = [shell.untreated(name) for name in ("Meta-0", "Meta-1")]
+        pictures = [shell.next_frame(name) for name in ("Meta-0", "Meta-1")]
         assert pictures[1].shape[1::-1] == size
         shell.probe("moveSpots", [(354, 43), (418, 72)])
         show(desktop, *plans)
@@ -322,21 +325,24 @@ def test_the_program_with_its_keys_and_ctl(shell, wallpaper, cli):
 
 def test_a_monitor_that_is_plugged_in_gets_its_settings_and_kill_9_restores_all(shell, wallpaper):
     config = shell.folder / "monitors.toml"
-    config.write_text('panel = "tn"\nsplit = "off"\nfrc = "off"\n[monitors."Meta-1"]\nsplit = "linear"\n')
+    config.write_text(
+        'panel = "tn"\nsplit = "off"\nfrc = "off"\n[monitors."Meta-1"]\nsplit = "linear"\nguard = "edge"\n'
+    )
     overlay = Overlay(shell, "--config", config)
     shell.arrange(("Meta-0", 0, 1, 0), ("Meta-1", 320, 1, 0))
     status = overlay.settled(lambda status: status["monitors"][-1]["treated"])
     assert [each["treated"] for each in status["monitors"]] == [False, True]
-    picture = shell.screenshot()
-    shell.wait_to_see(treated(overlay, picture[:, 320:], 1), "Meta-1")
-    shell.wait_to_see(picture[:200, :320], "Meta-0")
-    assert shell.probe("fullRedrawsForced")
+    drawn = [shell.next_frame(name) for name in ("Meta-0", "Meta-1")]
+    assert shell.probe("fullRedrawsForced") and not shell.probe("isFree", "<Control><Alt>q")
+    plan = plan_in(status["monitors"][1])
     overlay.process.kill()
-    shell.wait_to_see(picture[:, 320:], "Meta-1")
+    wait_for(lambda: shell.probe("isFree", "<Control><Alt>q"), "the extension to let go")
+    np.testing.assert_array_equal(drawn[0], shell.next_frame("Meta-0"))
+    np.testing.assert_array_equal(drawn[1], reference.render(plan, shell.next_frame("Meta-1")))
+    assert (drawn[1] != shell.grab("Meta-1")).mean() > 0.5
     assert not shell.probe("fullRedrawsForced")
     with closing(GnomeDesktop()) as desktop:
         assert desktop.claim()
-        assert desktop.bind(keyboard.shortcuts({"quit": "ctrl+alt+q"}, with_eye=False)) == []
 
 
 def test_uninstalling_and_a_first_run(shell, wallpaper, cli, refusal):
