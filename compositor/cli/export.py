@@ -9,14 +9,14 @@ from compositor.cli import messages
 from compositor.cli.options import Options, with_settings
 from panel_model import values
 from panel_model.errors import OffaxisError
-from panel_model.files import refuse_overwriting, write_atomically
+from panel_model.files import refuse_overwriting
 
-_FORMAT = values.choice(("hyprland", "mpv", "csv", "c"))
+_FORMAT = values.choice(("hyprland", "mpv", "csv", "c", "reshade"))
 
 
 @with_settings()
 def export(
-    form: Annotated[str, typer.Argument(metavar="FORMAT", help="hyprland, mpv, csv, or c for a header.")],
+    form: Annotated[str, typer.Argument(metavar="FORMAT", help="hyprland, mpv, reshade, csv, or c for a header.")],
     out: Annotated[Path, typer.Argument(metavar="OUT", help="The file to write.")],
     options: Options,
     monitor: Annotated[
@@ -26,6 +26,7 @@ def export(
 ) -> None:
     """Write the plan for another host: a shader, a table or a C header."""
     from compositor.export import hosts
+    from compositor.export.baked import RESTING_EYE
     from compositor.store.plans import input_files, make_plan
 
     form = _FORMAT.read("FORMAT", form)
@@ -35,11 +36,16 @@ def export(
     refuse_overwriting(out, input_files(settings))
     panel = messages.solved_panel(settings.panel)
     plan = make_plan(panel, settings)
-    if form == "hyprland":
-        exported = hosts.hyprland(panel, plan, monitor)
-    else:
-        exported = {"mpv": hosts.mpv, "csv": hosts.csv, "c": hosts.c_header}[form](plan)
-    write_atomically(out, exported.text)
+    exported = {
+        "hyprland": lambda: hosts.hyprland(panel, plan, monitor),
+        "reshade": lambda: hosts.reshade(plan, out.name),
+        "mpv": lambda: hosts.mpv(plan),
+        "csv": lambda: hosts.csv(plan),
+        "c": lambda: hosts.c_header(plan),
+    }[form]()
+    exported.write(out)
     messages.explain(plan)
+    if settings.track != "off":
+        messages.say(RESTING_EYE)
     for note in exported.notes:
-        messages.say(note.replace("FILE", str(out.absolute())))
+        messages.say(note.replace("FILE", str(out.absolute()), 1))

@@ -11,6 +11,7 @@ from panel_model.pipeline.plan import DIAGONAL_LEVELS, EDGE_LEVELS, TEXT_LEVELS,
 from panel_model.settings import flag
 
 FORMAT_VERSION = 1
+RESTING_EYE = "a fixed shader or table cannot follow the head, so it holds the plan for the resting eye"
 _NEVER = 1 << 14
 """A guard's limit that no block reaches."""
 
@@ -22,7 +23,7 @@ class Baked:
 
     @classmethod
     def of(cls, plan: Plan) -> "Baked":
-        assert plan.block[1] == 2 and plan.block[0] % 2 == 0, "the exported guards walk 2×2 squares"
+        assert plan.block[0] % 2 == plan.block[1] % 2 == 0, "the exported guards walk 2×2 squares"
         top = (1 << plan.input_bits) - 1
         is_grey = (plan.threshold == plan.threshold[..., :1]).all()
         threshold = plan.threshold[..., :1] if is_grey else plan.threshold
@@ -36,6 +37,7 @@ class Baked:
             "WAYS": plan.tables.shape[1],
             "VARIANTS": plan.variants,
             "GUARD_SATURATED": int("saturated" in plan.guards),
+            "SATURATED_LIMIT": 0,
             "EDGE_LIMIT": EDGE_LEVELS * top // 255 if "edge" in plan.guards else _NEVER,
             "DIAGONAL_LIMIT": DIAGONAL_LEVELS * top // 255 if "diagonal" in plan.guards else _NEVER,
             "TEXT_LIMIT": TEXT_LEVELS * top // 255 if "text" in plan.guards else _NEVER,
@@ -104,6 +106,8 @@ def heading(plan: Plan, *lines: str) -> str:
     # A name could otherwise end the comment, continue it onto code, or pass for one of mpv's directives.
     settings = re.sub(r"[^ \w.,:=+-]", "_", " ".join(words), flags=re.ASCII)
     wrapped = textwrap.wrap(settings, 100, break_on_hyphens=False)
+    if plan.settings.track != "off":
+        wrapped.append(f"{RESTING_EYE.capitalize()}.")
     return "\n".join(
         f"// {line}" for line in (f"Made by offaxis, format {FORMAT_VERSION}.", *wrapped, *lines)
     )

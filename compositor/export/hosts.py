@@ -1,26 +1,51 @@
 """One function for each format of `export`."""
 
-from dataclasses import dataclass
-from itertools import chain
+import hashlib
+import io
+import os
+import re
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
+from PIL import Image
 
-from compositor.export.baked import Baked, defines, heading, rows_of
+from compositor.export.baked import Baked, defines, heading, reads_neighbours, rows_of
+from compositor.export.hyprland import THINNED, packed, screen_shader
 from compositor.export.table_picture import TablePicture
-from compositor.export.thinning import thinned
 from compositor.gpu.programs import shader_text
+from compositor.process import interrupts_deferred
 from panel_model.errors import OffaxisError
+from panel_model.files import atomic_path, write_atomically
 from panel_model.panel.model import Panel
 from panel_model.pipeline.plan import Plan
-
-MOST_CONSTANT_BYTES = 56 * 1024
-"""Drivers keep a shader's constant arrays in a 64 KiB buffer, and crawl or fail past that."""
 
 
 @dataclass(frozen=True)
 class Export:
     text: str
     notes: tuple[str, ...] = ()
+    """FILE stands for the path that the text is written to."""
+    pictures: dict[str, bytes] = field(default_factory=dict)
+    """What the text needs beside it, by names that change with the content."""
+
+    def write(self, out: Path) -> None:
+        """At every moment `out` is the old text with its picture, or the new text with its own."""
+        previous = reshade_picture(out)
+        pictures = {out.with_name(name): data for name, data in self.pictures.items()}
+        unwanted = [path for path in pictures if not os.path.lexists(path)]
+        with interrupts_deferred():
+            try:
+                with atomic_path(out) as scratch:
+                    scratch.write_bytes(self.text.encode("ascii"))
+                    for path, data in pictures.items():
+                        write_atomically(path, data)
+                unwanted = [previous] if previous and previous not in pictures else []
+            finally:
+                for path in unwanted:
+                    with suppress(OSError):
+                        path.unlink()
 
 
 def _require_still(plan: Plan, reason: str) -> None:
@@ -31,50 +56,52 @@ def _require_still(plan: Plan, reason: str) -> None:
         )
 
 
-def _packed(baked: Baked) -> tuple[str, bytes]:
-    data, places = b"", {}
-    for width in (1, 2):
-        data += bytes(len(data) % 2)
-        places["WIDE_FROM"] = len(data)
-        for name, array in baked.arrays.items():
-            if (array.max() > 255) == (width == 2):
-                places[f"{name}_AT"] = len(data)
-                data += array.astype(f"<u{width}").tobytes()
-    return defines(baked.constants | places), data + bytes(-len(data) % 16)
-
-
 def hyprland(panel: Panel, plan: Plan, monitor: int | None = None) -> Export:
-    """A screen shader. Hyprland binds no texture but the screen, so the tables are constants."""
+    """A screen shader, for one monitor or all."""
     _require_still(plan, "Hyprland draws only when something changes")
-    for baked in chain([Baked.for_shader(plan)], thinned(panel, plan)):
-        macros, data = _packed(baked)
-        if len(data) <= MOST_CONSTANT_BYTES:
-            break
-    else:
-        extras = {"--average": plan.averaging, "--privacy": plan.mask, "the 3D --lut": plan.cube}
-        culprits = [name for name, part in extras.items() if part is not None] or ["--input-bits"]
-        raise OffaxisError(
-            f"a Hyprland shader has room for {MOST_CONSTANT_BYTES // 1024} KiB of tables, and these need "
-            f"{len(data) // 1024}; drop {' and '.join(culprits)}"
+    tables = packed(panel, plan)
+    notes = ["set decoration:screen_shader to FILE in Hyprland's config, or just run `offaxis overlay`"]
+    if tables.is_thinned:
+        notes.append(THINNED)
+    if reads_neighbours(plan):
+        notes.append(
+            "this split reads neighbouring pixels, so also set debug:damage_tracking to 1, "
+            "or Hyprland draws lines round whatever changes"
         )
-    quads = [
-        f"uvec4({','.join(f'{word}u' for word in row)})" for row in rows_of(np.frombuffer(data, "<u4"), 4)
-    ]
-    notes = ["load it with `hyprctl keyword decoration:screen_shader FILE`"]
-    if "TABLES" not in baked.arrays:
-        notes.append("the tables were thinned to fit a shader, so levels differ a little from `render`'s")
+    return Export(screen_shader([(tables, [] if monitor is None else [monitor])]), tuple(notes))
+
+
+def reshade(plan: Plan, name: str) -> Export:
+    """An effect for ReShade and vkBasalt, and its table picture, which is named after the effect's file."""
+    _require_still(plan, "ReShade runs an effect for each frame of the game, not for each refresh")
+    picture, png = TablePicture.of(plan), io.BytesIO()
+    Image.fromarray(picture.texels).save(png, "PNG")
+    # With the digest in its name, no other effect's tables can stand in for these, on disk or in ReShade.
+    digest = hashlib.sha256(os.fsencode(name) + picture.texels.tobytes()).hexdigest()[:8]
+    picture_name = f"{_plain_stem(name)}-{digest}.png"
     lines = (
-        "#version 300 es",  # Hyprland picks its vertex shader by the file's first characters.
-        heading(plan, "For decoration:screen_shader in Hyprland 0.50 or later."),
-        "precision highp float;\nprecision highp int;",
-        f"#define MONITOR {-1 if monitor is None else monitor}",
-        macros,
-        f"const uvec4 BAKED[{len(quads)}] = uvec4[{len(quads)}](",
-        ",\n".join(quads),
-        ");",
-        shader_text("export/hyprland.glsl"),
+        heading(plan, f"For ReShade or vkBasalt, with {picture_name} among the textures."),
+        f'#define TABLE_FILE "{picture_name}"\n#define TABLE_TEXTURE OffaxisTables_{digest}',
+        defines(picture.constants),
+        shader_text("export/reshade.fx"),
     )
-    return Export("\n".join(lines), tuple(notes))
+    note = f"put FILE among the effects and {picture_name} among the textures, and run the effect last"
+    return Export("\n".join(lines), (note,), {picture_name: png.getvalue()})
+
+
+def _plain_stem(name: str) -> str:
+    return re.sub(r"[^\w-]", "_", Path(name).stem, flags=re.ASCII)[:64]
+
+
+def reshade_picture(effect: Path) -> Path | None:
+    """The table picture that was exported with this file, if it is an effect of ours under its own name."""
+    pattern = rf'^#define TABLE_FILE "({_plain_stem(effect.name)}-[0-9a-f]{{8}}\.png)"'
+    with suppress(OSError):
+        if effect.is_file():
+            with effect.open(encoding="latin-1") as file:
+                if found := re.search(pattern, file.read(1 << 16), re.MULTILINE):
+                    return effect.with_name(found[1])
+    return None
 
 
 def mpv(plan: Plan) -> Export:

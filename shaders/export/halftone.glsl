@@ -77,8 +77,9 @@ vec3 table_level(vec3 source) {
 // For each channel, 1 where the guards let the block be split and 0 where they do not; and the block's mean.
 vec3 surveyed(vec2 corner, vec2 size, out vec3 mean) {
     vec3 least = splat(65536.0), most = splat(0.0), total = splat(0.0), slant = splat(0.0);
-    for (int column = 0; column < BLOCK_ACROSS; column += 2) {
-        vec2 first = min(corner + vec2(column, 0), size - 1.0), last = min(first + 1.0, size - 1.0);
+    for (int square = 0; square < BLOCK_ACROSS * BLOCK_DOWN / 4; square++) {
+        int row = square / (BLOCK_ACROSS / 2), column = square - row * (BLOCK_ACROSS / 2);
+        vec2 first = min(corner + 2.0 * vec2(column, row), size - 1.0), last = min(first + 1.0, size - 1.0);
         vec3 a = input_at(first), b = input_at(vec2(last.x, first.y));
         vec3 c = input_at(vec2(first.x, last.y)), d = input_at(last);
         least = min(least, min(min(a, b), min(c, d)));
@@ -86,12 +87,13 @@ vec3 surveyed(vec2 corner, vec2 size, out vec3 mean) {
         total += a + b + c + d;
         slant = max(slant, abs(a + d - b - c));
     }
-    mean = rounded_mean(total, 2 * BLOCK_ACROSS);
+    mean = rounded_mean(total, BLOCK_ACROSS * BLOCK_DOWN);
     bool is_text = total.r == total.g && total.b == total.g && most.g - least.g > float(TEXT_LIMIT);
     bool is_detail = largest(most - least) > float(EDGE_LIMIT) || largest(slant) > float(DIAGONAL_LIMIT);
     vec3 splits = splat(is_text || is_detail ? 0.0 : 1.0);
 #if GUARD_SATURATED
-    splits *= step(splat(1.0), least) * step(most, splat(float(INPUT_LEVELS - 2)));
+    vec3 inside = step(splat(1.0), least) * step(most, splat(float(INPUT_LEVELS - 2)));
+    splits *= max(inside, step(most - least, splat(float(SATURATED_LIMIT - 1))));
 #endif
     return splits;
 }

@@ -44,10 +44,11 @@ static inline void offaxis_to_table_level(int32_t colour[3]) {
 /* The mean of the block whose top left pixel is given, and which channels its guards leave unsplit. */
 static inline void offaxis_survey(const offaxis_picture *picture, int32_t left, int32_t top, int32_t mean[3],
                                   int guarded[3]) {
-    enum { COUNT = 2 * OFFAXIS_BLOCK_ACROSS };
+    enum { ACROSS = OFFAXIS_BLOCK_ACROSS, COUNT = ACROSS * OFFAXIS_BLOCK_DOWN };
     int32_t member[COUNT][3], total[3] = {0, 0, 0}, spread[3];
     int whole_block = 0;
-    for (int i = 0; i < COUNT; i++) offaxis_input(picture, left + i / 2, top + i % 2, member[i]);
+    for (int i = 0; i < COUNT; i++) /* Each four are a 2x2 square. */
+        offaxis_input(picture, left + i / 2 % ACROSS, top + i / (2 * ACROSS) * 2 + i % 2, member[i]);
     for (int c = 0; c < 3; c++) {
         int32_t least = member[0][c], most = least;
         for (int i = 0; i < COUNT; i++) {
@@ -61,7 +62,8 @@ static inline void offaxis_survey(const offaxis_picture *picture, int32_t left, 
         }
         spread[c] = most - least;
         whole_block |= spread[c] > OFFAXIS_EDGE_LIMIT;
-        guarded[c] = OFFAXIS_GUARD_SATURATED && (least == 0 || most == (1 << OFFAXIS_INPUT_BITS) - 1);
+        guarded[c] = OFFAXIS_GUARD_SATURATED && (least == 0 || most == (1 << OFFAXIS_INPUT_BITS) - 1)
+            && spread[c] >= OFFAXIS_SATURATED_LIMIT;
         mean[c] = (total[c] + COUNT / 2) / COUNT;
     }
     whole_block |= total[0] == total[1] && total[2] == total[1] && spread[1] > OFFAXIS_TEXT_LIMIT;

@@ -3,29 +3,30 @@ uniform highp sampler2D tex;
 uniform int wl_output;
 layout(location = 0) out vec4 fragColor;
 
+// Hyprland draws in the panel's own rows, and a plan counts pixels as the desktop stands.
+vec2 desktop_pixel, desktop_size;
+mat2 to_texcoord;
+
+// `right` is the desktop's x axis in the panel's pixels.
+void orient(vec2 right) {
+    mat2 to_panel = mat2(right, -right.y, right.x);
+    vec2 size = vec2(textureSize(tex, 0));
+    if (abs(to_texcoord[0].y) > abs(to_texcoord[0].x)) size = size.yx;
+    desktop_size = abs(size * to_panel);
+    desktop_pixel = floor((gl_FragCoord.xy - 0.5 * size) * to_panel + 0.5 * desktop_size);
+    to_texcoord *= to_panel;
+}
+
 vec3 colour_at(vec2 pixel) {
-    return texelFetch(tex, ivec2(pixel), 0).rgb;
+    ivec2 size = textureSize(tex, 0);
+    vec2 place = (v_texcoord + to_texcoord * (pixel - desktop_pixel)) * vec2(size);
+    return texelFetch(tex, clamp(ivec2(place), ivec2(0), size - 1), 0).rgb;
 }
 
-// A table is named by its first byte in BAKED. Those from WIDE_FROM on have two bytes to a number.
-float entry(int table, float index) {
-    bool is_wide = table >= WIDE_FROM;
-    int at = table + (is_wide ? 2 : 1) * int(index);
-    return float((BAKED[at >> 4][(at >> 2) & 3] >> uint(8 * (at & 3))) & (is_wide ? 65535u : 255u));
-}
-
-vec3 triple(int table, float index) {
-    return vec3(entry(table, 3.0 * index), entry(table, 3.0 * index + 1.0), entry(table, 3.0 * index + 2.0));
-}
-
-#ifdef KEY_TONES_AT
-#include "export/thinned.glsl"
-#endif
-#include "export/halftone.glsl"
+// The plans go here.
 
 void main() {
-    vec2 size = vec2(textureSize(tex, 0));
-    vec2 pixel = min(floor(v_texcoord * size), size - 1.0);
-    fragColor = texelFetch(tex, ivec2(pixel), 0);
-    if (MONITOR < 0 || wl_output == MONITOR) fragColor.rgb = halftoned(pixel, size, 0.0);
+    to_texcoord = mat2(dFdx(v_texcoord), dFdy(v_texcoord));
+    fragColor = texture(tex, v_texcoord);
+    // The calls go here.
 }

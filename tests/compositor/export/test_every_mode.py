@@ -6,6 +6,7 @@ import moderngl
 import numpy as np
 import pytest
 
+from compositor.export import hosts
 from compositor.export.baked import defines
 from compositor.export.table_picture import TablePicture, shader_body
 from compositor.gpu import verification
@@ -66,3 +67,36 @@ def test_the_portable_shader_is_plain_glsl_120(cases):
     for _, plan, *_ in cases[::9]:
         source = HOST % (defines(TablePicture.of(plan).constants), shader_body())
         subprocess.run(["glslangValidator", "--stdin", "-S", "frag"], input=source.encode(), check=True)
+
+
+FIRMWARE = """
+#include <stdio.h>
+#include <stdlib.h>
+#include "plan.h"
+int main(int count, char **words) {
+    static uint16_t levels[1 << 22];
+    if (count != 4 || !fread(levels, 2, 1 << 22, stdin)) return 1;
+    const offaxis_picture picture = {levels, atoi(words[1]), atoi(words[2])};
+    for (int32_t i = 0; i < picture.width * picture.height; i++) {
+        uint16_t code[3];
+        offaxis_pixel(&picture, i % picture.width, i / picture.width, (uint32_t)atoi(words[3]), code);
+        fwrite(code, sizeof code, 1, stdout);
+    }
+    return 0;
+}
+"""
+STRICT = "-std=c99 -pedantic -Wall -Wextra -Wconversion -Werror -fsanitize=undefined -fno-sanitize-recover"
+
+
+def c_codes(folder, plan, picture, frame=0, options=STRICT):
+    (folder / "plan.h").write_text(hosts.c_header(plan).text)
+    (folder / "main.c").write_text(FIRMWARE)
+    subprocess.run(["gcc", *options.split(), "main.c", "-o", "firmware"], cwd=folder, check=True)
+    levels = reference.input_levels(plan, picture).astype(np.uint16).tobytes()
+    command = [folder / "firmware", *map(str, (*picture.shape[1::-1], frame))]
+    return np.frombuffer(subprocess.check_output(command, input=levels), np.uint16).reshape(picture.shape)
+
+
+def test_the_c_header_is_exact_in_every_mode(tmp_path, cases):
+    for mode, plan, picture, frame, codes in cases:
+        np.testing.assert_array_equal(c_codes(tmp_path, plan, picture, frame), codes, str(mode))

@@ -1,0 +1,114 @@
+"""A Hyprland screen shader. Hyprland binds no texture but the screen, so the tables are constants."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from compositor.export.baked import Baked, defines, heading, rows_of
+from compositor.export.thinning import thinned
+from compositor.gpu.programs import shader_text
+from panel_model.errors import OffaxisError
+from panel_model.panel.model import Panel
+from panel_model.pipeline.plan import Plan
+
+MOST_CONSTANT_BYTES = 56 * 1024
+"""Drivers keep a shader's constant arrays in a 64 KiB buffer, and crawl or fail past that."""
+
+THINNED = "the tables were thinned to fit a shader, so levels differ a little from `render`'s"
+
+_RUN = 16
+"""Neighbouring table entries that share a base, so that each needs only a byte of its own."""
+_RIGHT = {0: "1, 0", 90: "0, -1", 180: "-1, 0", 270: "0, 1"}
+"""By rotation: where the desktop's x axis points, in the panel's pixels."""
+
+
+@dataclass(frozen=True, eq=False)
+class Packed:
+    """One plan as bytes, and the constants that find its tables among them."""
+
+    plan: Plan
+    constants: dict[str, int]
+    data: bytes
+
+    @property
+    def is_thinned(self) -> bool:
+        return "KEY_TONES_AT" in self.constants
+
+
+def packed(panel: Panel, plan: Plan, room: int = MOST_CONSTANT_BYTES) -> Packed:
+    """The most faithful form of a plan that fits in so many bytes."""
+    for baked in _shrinking(panel, plan):
+        data, places = b"", {}
+        for width in (1, 2):
+            data += bytes(len(data) % 2)
+            places["WIDE_FROM"] = len(data)
+            for name, array in baked.arrays.items():
+                if (array.max() > 255) == (width == 2):
+                    places[f"{name}_AT"] = len(data)
+                    data += array.astype(f"<u{width}").tobytes()
+        data += bytes(-len(data) % 16)
+        if len(data) <= room:
+            return Packed(plan, baked.constants | places, data)
+    extras = {
+        "--average": plan.averaging,
+        "--privacy": plan.mask,
+        "the 3D --lut" if plan.settings.gamut == "native" else "--gamut": plan.cube,
+    }
+    culprits = [name for name, part in extras.items() if part is not None] or ["--input-bits"]
+    raise OffaxisError(
+        f"a Hyprland shader has room for {room // 1024} KiB of tables, and these need "
+        f"{len(data) // 1024}; drop {' and '.join(culprits)}"
+    )
+
+
+def _shrinking(panel: Panel, plan: Plan) -> Iterator[Baked]:
+    """The exact forms first."""
+    baked = Baked.for_shader(_in_whole_codes(plan))
+    yield baked
+    tables = baked.arrays["TABLES"].ravel()
+    runs = np.pad(tables, (0, -tables.size % _RUN), "edge").reshape(-1, _RUN)
+    bases = runs.min(axis=1, keepdims=True)
+    yield Baked(baked.constants | {"RUN": _RUN}, baked.arrays | {"TABLES": runs - bases, "BASES": bases})
+    yield from thinned(panel, plan)
+
+
+def _in_whole_codes(plan: Plan) -> Plan:
+    """Without the fraction bits, if they never carry into a code."""
+    scale = 1 << plan.fraction_bits
+    if plan.zones != (1, 1) or int((plan.tables % scale).max()) + int(plan.threshold.max()) >= scale:
+        return plan
+    return replace(plan, tables=plan.tables // scale, threshold=plan.threshold * 0, fraction_bits=0)
+
+
+def screen_shader(plans: Sequence[tuple[Packed, Sequence[int]]]) -> str:
+    """One shader serves all monitors. Each plan comes with the IDs of its monitors, or with none for all."""
+    body = shader_text("export/table_constants.glsl")
+    own_names = ["BAKED", *dict.fromkeys(re.findall(r"^\w+ (\w+)\(", body, re.MULTILINE))]
+    sections, calls = [], []
+    for index, (each, monitors) in enumerate(plans):
+        quads = [f"uvec4({'u,'.join(map(str, row))}u)" for row in rows_of(np.frombuffer(each.data, "<u4"), 4)]
+        sections += [
+            heading(each.plan),
+            defines(each.constants),
+            *(f"#define {name} {name}_{index}" for name in own_names),
+            f"const uvec4 BAKED[{len(quads)}] = uvec4[{len(quads)}](",
+            ",\n".join(quads) + ");",
+            body,
+            *(f"#undef {name}" for name in (*each.constants, *own_names)),
+        ]
+        calls += [
+            f"    if ({' || '.join(f'wl_output == {monitor:d}' for monitor in monitors) or 'true'}) {{",
+            f"        orient(vec2({_RIGHT[each.plan.settings.rotation]}));",
+            f"        fragColor.rgb = halftoned_{index}(desktop_pixel, desktop_size, 0.0);",
+            "    }",
+        ]
+    host = shader_text("export/hyprland.glsl").replace("    // The calls go here.", "\n".join(calls))
+    lines = (
+        "#version 300 es",  # Hyprland picks its vertex shader by the file's first characters.
+        "// For decoration:screen_shader in Hyprland 0.50 or later.",
+        "precision highp float;\nprecision highp int;",
+        host.replace("// The plans go here.", "\n".join(sections)),
+    )
+    return "\n".join(lines)
