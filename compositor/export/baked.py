@@ -3,12 +3,13 @@
 import re
 import textwrap
 from dataclasses import dataclass, replace
+from typing import get_args
 
 import numpy as np
 
 from panel_model.arrays import Ints
-from panel_model.pipeline.plan import DIAGONAL_LEVELS, EDGE_LEVELS, TEXT_LEVELS, WEIGHT_BITS, Plan
-from panel_model.settings import flag
+from panel_model.pipeline.plan import WEIGHT_BITS, Plan
+from panel_model.settings import Guard, flag
 
 FORMAT_VERSION = 1
 RESTING_EYE = "a fixed shader or table cannot follow the head, so it holds the plan for the resting eye"
@@ -24,7 +25,6 @@ class Baked:
     @classmethod
     def of(cls, plan: Plan) -> "Baked":
         assert plan.block[0] % 2 == plan.block[1] % 2 == 0, "the exported guards walk 2×2 squares"
-        top = (1 << plan.input_bits) - 1
         is_grey = (plan.threshold == plan.threshold[..., :1]).all()
         threshold = plan.threshold[..., :1] if is_grey else plan.threshold
         arrays = {"TABLES": plan.tables, "PATTERN": plan.pattern, "THRESHOLD": threshold}
@@ -37,10 +37,7 @@ class Baked:
             "WAYS": plan.tables.shape[1],
             "VARIANTS": plan.variants,
             "GUARD_SATURATED": int("saturated" in plan.guards),
-            "SATURATED_LIMIT": 0,
-            "EDGE_LIMIT": EDGE_LEVELS * top // 255 if "edge" in plan.guards else _NEVER,
-            "DIAGONAL_LIMIT": DIAGONAL_LEVELS * top // 255 if "diagonal" in plan.guards else _NEVER,
-            "TEXT_LIMIT": TEXT_LEVELS * top // 255 if "text" in plan.guards else _NEVER,
+            **{f"{name.upper()}_LIMIT": plan.guard_limits.get(name, _NEVER) for name in get_args(Guard)},
             "SELECTOR_MEAN_HALVES": ("pixel", "both", "block").index(plan.selector_input),
         }
         for name, sides, sizes in (

@@ -12,7 +12,7 @@ import numpy as np
 from PIL import Image
 
 from compositor.export.baked import Baked, defines, heading, reads_neighbours, rows_of
-from compositor.export.hyprland import THINNED, packed, screen_shader
+from compositor.export.hyprland import EVERY_MONITOR, THINNED, packed, screen_shader
 from compositor.export.table_picture import TablePicture
 from compositor.gpu.programs import shader_text
 from compositor.process import interrupts_deferred
@@ -68,7 +68,8 @@ def hyprland(panel: Panel, plan: Plan, monitor: int | None = None) -> Export:
             "this split reads neighbouring pixels, so also set debug:damage_tracking to 1, "
             "or Hyprland draws lines round whatever changes"
         )
-    return Export(screen_shader([(tables, [] if monitor is None else [monitor])]), tuple(notes))
+    where = EVERY_MONITOR if monitor is None else monitor
+    return Export(screen_shader({where: (tables, plan.settings.rotation // 90)}), tuple(notes))
 
 
 def reshade(plan: Plan, name: str) -> Export:
@@ -85,8 +86,12 @@ def reshade(plan: Plan, name: str) -> Export:
         defines(picture.constants),
         shader_text("export/reshade.fx"),
     )
-    note = f"put FILE among the effects and {picture_name} among the textures, and run the effect last"
-    return Export("\n".join(lines), (note,), {picture_name: png.getvalue()})
+    notes = (
+        f"ReShade: put FILE among the effects and {picture_name} among the textures, and run the effect last",
+        "vkBasalt: add the effect to vkBasalt.conf, with its folder as both reshadeTexturePath and "
+        "reshadeIncludePath",
+    )
+    return Export("\n".join(lines), notes, {picture_name: png.getvalue()})
 
 
 def _plain_stem(name: str) -> str:

@@ -1,7 +1,7 @@
 """A Hyprland screen shader. Hyprland binds no texture but the screen, so the tables are constants."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,12 +16,13 @@ from panel_model.pipeline.plan import Plan
 MOST_CONSTANT_BYTES = 56 * 1024
 """Drivers keep a shader's constant arrays in a 64 KiB buffer, and crawl or fail past that."""
 
+EVERY_MONITOR = -1
 THINNED = "the tables were thinned to fit a shader, so levels differ a little from `render`'s"
 
 _RUN = 16
 """Neighbouring table entries that share a base, so that each needs only a byte of its own."""
-_RIGHT = {0: "1, 0", 90: "0, -1", 180: "-1, 0", 270: "0, 1"}
-"""By rotation: where the desktop's x axis points, in the panel's pixels."""
+_RIGHT = ("1, 0", "0, -1", "-1, 0", "0, 1")
+"""By quarter turns: where the desktop's x axis points, in the panel's pixels."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +36,11 @@ class Packed:
     @property
     def is_thinned(self) -> bool:
         return "KEY_TONES_AT" in self.constants
+
+    @property
+    def key(self) -> tuple[object, ...]:
+        """Equal for plans that can share their place in a shader."""
+        return self.data, *self.constants.items()
 
 
 def packed(panel: Panel, plan: Plan, room: int = MOST_CONSTANT_BYTES) -> Packed:
@@ -63,6 +69,30 @@ def packed(panel: Panel, plan: Plan, room: int = MOST_CONSTANT_BYTES) -> Packed:
     )
 
 
+def packed_together(plans: Sequence[tuple[Panel, Plan]]) -> list[Packed | OffaxisError]:
+    """Several plans for one shader, or for each why it does not fit. The smallest take their share first."""
+
+    def attempt(panel: Panel, plan: Plan, room: int) -> Packed | OffaxisError:
+        try:
+            return packed(panel, plan, room)
+        except OffaxisError as error:
+            return error
+
+    results = [attempt(panel, plan, MOST_CONSTANT_BYTES) for panel, plan in plans]
+    sharing: dict[object, tuple[int, list[int]]] = {}
+    for index, each in enumerate(results):
+        if isinstance(each, Packed):
+            sharing.setdefault(each.key, (len(each.data), []))[1].append(index)
+    room = MOST_CONSTANT_BYTES
+    for done, (size, indices) in enumerate(sorted(sharing.values())):
+        share = room // (len(sharing) - done)
+        tables = results[indices[0]] if size <= share else attempt(*plans[indices[0]], share)
+        room -= len(tables.data) if isinstance(tables, Packed) else 0
+        for index in indices:
+            results[index] = tables
+    return results
+
+
 def _shrinking(panel: Panel, plan: Plan) -> Iterator[Baked]:
     """The exact forms first."""
     baked = Baked.for_shader(_in_whole_codes(plan))
@@ -82,26 +112,19 @@ def _in_whole_codes(plan: Plan) -> Plan:
     return replace(plan, tables=plan.tables // scale, threshold=plan.threshold * 0, fraction_bits=0)
 
 
-def screen_shader(plans: Sequence[tuple[Packed, Sequence[int]]]) -> str:
-    """One shader serves all monitors. Each plan comes with the IDs of its monitors, or with none for all."""
-    body = shader_text("export/table_constants.glsl")
-    own_names = ["BAKED", *dict.fromkeys(re.findall(r"^\w+ (\w+)\(", body, re.MULTILINE))]
-    sections, calls = [], []
-    for index, (each, monitors) in enumerate(plans):
-        quads = [f"uvec4({'u,'.join(map(str, row))}u)" for row in rows_of(np.frombuffer(each.data, "<u4"), 4)]
-        sections += [
-            heading(each.plan),
-            defines(each.constants),
-            *(f"#define {name} {name}_{index}" for name in own_names),
-            f"const uvec4 BAKED[{len(quads)}] = uvec4[{len(quads)}](",
-            ",\n".join(quads) + ");",
-            body,
-            *(f"#undef {name}" for name in (*each.constants, *own_names)),
-        ]
+def screen_shader(monitors: Mapping[int, tuple[Packed, int]], wiped: bool = False) -> str:
+    """One shader serves all monitors: by ID, each one's plan and its quarter turns clockwise.
+
+    `wiped` leaves the left half of each untreated.
+    """
+    plans = list(dict.fromkeys(tables for tables, _ in monitors.values()))
+    calls = []
+    for monitor, (tables, turns) in monitors.items():
         calls += [
-            f"    if ({' || '.join(f'wl_output == {monitor:d}' for monitor in monitors) or 'true'}) {{",
-            f"        orient(vec2({_RIGHT[each.plan.settings.rotation]}));",
-            f"        fragColor.rgb = halftoned_{index}(desktop_pixel, desktop_size, 0.0);",
+            f"    if ({'true' if monitor == EVERY_MONITOR else f'wl_output == {monitor:d}'}) {{",
+            f"        orient(vec2({_RIGHT[turns]}));",
+            *(["        if (desktop_pixel.x < floor(desktop_size.x / 2.0)) return;"] if wiped else []),
+            f"        fragColor.rgb = halftoned_{plans.index(tables)}(desktop_pixel, desktop_size, 0.0);",
             "    }",
         ]
     host = shader_text("export/hyprland.glsl").replace("    // The calls go here.", "\n".join(calls))
@@ -109,6 +132,23 @@ def screen_shader(plans: Sequence[tuple[Packed, Sequence[int]]]) -> str:
         "#version 300 es",  # Hyprland picks its vertex shader by the file's first characters.
         "// For decoration:screen_shader in Hyprland 0.50 or later.",
         "precision highp float;\nprecision highp int;",
-        host.replace("// The plans go here.", "\n".join(sections)),
+        host.replace("// The plans go here.", "\n".join(map(_section, plans, range(len(plans))))),
+    )
+    return "\n".join(lines)
+
+
+def _section(tables: Packed, number: int) -> str:
+    """The pixel algorithm for one plan, with a number after each name that it declares."""
+    body = shader_text("export/table_constants.glsl")
+    names = ["BAKED", *dict.fromkeys(re.findall(r"^\w+ (\w+)\(", body, re.MULTILINE))]
+    quads = [f"uvec4({'u,'.join(map(str, row))}u)" for row in rows_of(np.frombuffer(tables.data, "<u4"), 4)]
+    lines = (
+        heading(tables.plan),
+        defines(tables.constants),
+        *(f"#define {name} {name}_{number}" for name in names),
+        f"const uvec4 BAKED[{len(quads)}] = uvec4[{len(quads)}](",
+        ",\n".join(quads) + ");",
+        body,
+        *(f"#undef {name}" for name in (*tables.constants, *names)),
     )
     return "\n".join(lines)

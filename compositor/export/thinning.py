@@ -14,25 +14,33 @@ from panel_model.arrays import Floats, Ints
 from panel_model.panel.channel import channels_of
 from panel_model.panel.model import Panel, bracket
 from panel_model.pipeline.plan import WEIGHT_BITS, Lattice, Plan
+from panel_model.pipeline.reference import interpolate
 
-_SELECTOR_NODES = 17
-# Every nth zone, then how many variants and levels, from fine to coarse.
+# Every nth zone, then how many variants, levels and nodes along a lattice, from fine to coarse.
 _STAGES = (
-    (1, 22, 86), (1, 10, 86), (1, 10, 65), (1, 10, 33), (1, 6, 33),
-    (2, 6, 33), (2, 6, 22), (4, 6, 22), (8, 4, 18),
+    (1, 22, 86, 17), (1, 10, 86, 17), (1, 10, 65, 17), (1, 10, 33, 17), (1, 6, 33, 17),
+    (1, 6, 33, 13), (2, 6, 33, 13), (2, 6, 22, 13), (4, 6, 22, 9), (8, 4, 18, 9),
 )  # fmt: skip
 
 
 def thinned(panel: Panel, plan: Plan) -> Iterator[Baked]:
     """Smaller and smaller versions."""
     plan = without_unused_variants(plan)
-    if plan.selector is not None and len(plan.selector.nodes) == 2 * _SELECTOR_NODES - 1:
-        nodes = plan.selector.nodes[::2, ::2, ::2]
-        plan = replace(
-            plan, selector=Lattice(plan.selector.position >> 1, nodes, plan.selector.fraction_bits)
-        )
-    for zone_step, variants, levels in _STAGES:
-        yield _keyed(panel, _with_fewer_zones(plan, zone_step), variants, levels)
+    for zone_step, variants, levels, nodes in _STAGES:
+        cube, selector = (each and _resampled(each, nodes) for each in (plan.cube, plan.selector))
+        coarser = replace(_with_fewer_zones(plan, zone_step), cube=cube, selector=selector)
+        yield _keyed(panel, coarser, variants, levels)
+
+
+def _resampled(lattice: Lattice, most_nodes: int) -> Lattice:
+    size = len(lattice.nodes)
+    if size <= most_nodes:
+        return lattice
+    along = np.rint(np.linspace(0, (size - 1) << WEIGHT_BITS, most_nodes))
+    grid = np.moveaxis(np.indices((most_nodes,) * 3), 0, -1)
+    nodes = interpolate(Lattice(np.tile(along, (3, 1)), lattice.nodes, 0), grid)
+    position = np.rint(lattice.position * ((most_nodes - 1) / (size - 1)))
+    return Lattice(position.astype(np.uint16), nodes.astype(np.uint16), lattice.fraction_bits)
 
 
 def _with_fewer_zones(plan: Plan, step: int) -> Plan:

@@ -1,0 +1,125 @@
+"""Runs an export as its host would, and returns the picture that comes out."""
+
+import os
+import subprocess
+from contextlib import suppress
+from pathlib import Path
+
+import moderngl
+import numpy as np
+from PIL import Image, ImageGrab
+
+from compositor.export import hosts
+from compositor.gpu.textures import Canvas, exact_texture, with_alpha
+from panel_model.pipeline import reference
+from tests.compositor.media.pictures import ffmpeg
+from tests.support import start_xvfb, stop, wait_for
+
+# Hyprland's own vertex stage hands over these coordinates, with the top row of the panel first.
+HYPRLAND_VERTEX = """#version 300 es
+out vec2 v_texcoord;
+void main() {
+    v_texcoord = vec2(gl_VertexID & 1, gl_VertexID >> 1) * 2.0;
+    gl_Position = vec4(v_texcoord * 2.0 - 1.0, 0.0, 1.0);
+}"""
+
+FIRMWARE = """
+#include <stdio.h>
+#include <stdlib.h>
+#include "plan.h"
+int main(int count, char **words) {
+    static uint16_t levels[1 << 22];
+    if (count != 4 || !fread(levels, 2, 1 << 22, stdin)) return 1;
+    const offaxis_picture picture = {levels, atoi(words[1]), atoi(words[2])};
+    for (int32_t i = 0; i < picture.width * picture.height; i++) {
+        uint16_t code[3];
+        offaxis_pixel(&picture, i % picture.width, i / picture.width, (uint32_t)atoi(words[3]), code);
+        fwrite(code, sizeof code, 1, stdout);
+    }
+    return 0;
+}
+"""
+STRICT_GCC = (
+    "gcc -std=c99 -pedantic -Wall -Wextra -Wconversion -Werror -fsanitize=undefined -fno-sanitize-recover"
+)
+
+
+def codes_due(plan, picture, frame=0):
+    return reference.render(plan, picture, frame) >> (-plan.bits % 8)
+
+
+def drawn(gl, program, pictures, bits=8):
+    """The first of the pictures, by sampler name, gives the size. Releases the program."""
+    textures = [exact_texture(gl, picture) for picture in pictures.values()]
+    target = Canvas(gl, textures[0].size, bits)
+    for unit, name in enumerate(pictures):
+        textures[unit].use(unit)
+        program[name] = unit
+    target.framebuffer.use()
+    triangle = gl.vertex_array(program, [])
+    triangle.render(moderngl.TRIANGLES, vertices=3)
+    pixels = np.frombuffer(target.texture.read(), np.uint16 if bits > 8 else np.uint8)
+    for each in (*textures, target, triangle, program):
+        each.release()
+    return pixels.reshape(*target.size[::-1], 4)[..., :3]
+
+
+def in_hyprland(gl, text, picture, monitor=0, transform=0, bits=8):
+    """Transform 1 turns the desktop anticlockwise on its way to the panel."""
+    program = gl.program(HYPRLAND_VERTEX, text)
+    if program.get("wl_output", None) is not None:
+        program["wl_output"] = monitor
+    return np.rot90(drawn(gl, program, {"tex": with_alpha(np.rot90(picture, transform))}, bits), -transform)
+
+
+def in_c(folder, plan, picture, frame=0, compiler="tcc"):
+    (folder / "plan.h").write_text(hosts.c_header(plan).text)
+    (folder / "main.c").write_text(FIRMWARE)
+    subprocess.run([*compiler.split(), "main.c", "-o", "firmware"], cwd=folder, check=True)
+    levels = reference.input_levels(plan, picture).astype(np.uint16).tobytes()
+    command = [folder / "firmware", *map(str, (*picture.shape[1::-1], frame))]
+    return np.frombuffer(subprocess.check_output(command, input=levels), np.uint16).reshape(picture.shape)
+
+
+def in_libplacebo(shader, picture):
+    size = "{}x{}".format(*picture.shape[1::-1])
+    placebo = f"libplacebo=custom_shader_path={shader}:dithering=none"
+    raw = ("-f", "rawvideo", "-pix_fmt", "rgb24")
+    chain = f"format=rgba,hwupload,{placebo},hwdownload,format=rgba"
+    arguments = ("-init_hw_device", "vulkan", *raw, "-s", size, "-i", "-", "-vf", chain, *raw, "-")
+    return np.frombuffer(ffmpeg(*arguments, stdin=picture.tobytes()), np.uint8).reshape(picture.shape)
+
+
+def assert_mpv_shows(folder, picture, wanted, *options, **environment):
+    """Reads the pixels back from the X server."""
+    size = "{}x{}".format(*picture.shape[1::-1])
+    Image.fromarray(picture).save(folder / "in.png")
+    usual = f"--no-config --really-quiet --vo=gpu --gpu-sw --geometry={size}+0+0 --no-border --no-osc"
+    usual += " --osd-level=0 --dither=no --image-display-duration=inf --no-audio"
+    server, display = start_xvfb(f"{size}x24")
+    command = ["mpv", *usual.split(), *options, folder / "in.png"]
+    player = subprocess.Popen(command, env=os.environ | environment | {"DISPLAY": display})
+    try:
+        with suppress(AssertionError):
+            wait_for(
+                lambda: player.poll() is not None or np.array_equal(ImageGrab.grab(xdisplay=display), wanted),
+                "mpv",
+            )
+        np.testing.assert_array_equal(ImageGrab.grab(xdisplay=display), wanted)
+    finally:
+        stop(player)
+        stop(server)
+
+
+def assert_vkbasalt_shows(effect, picture, wanted):
+    """mpv stands in for a Vulkan game."""
+    folder = effect.parent
+    config = folder / "vkBasalt.conf"
+    paths = {"offaxis": effect, "reshadeTexturePath": folder, "reshadeIncludePath": folder}
+    config.write_text("effects = offaxis\n" + "".join(f'{key} = "{path}"\n' for key, path in paths.items()))
+    devices = subprocess.run(["mpv", "--vulkan-device=help"], capture_output=True, text=True).stdout
+    options = ("--gpu-api=vulkan", "--gpu-context=x11vk", f"--vulkan-device={devices.split(chr(39))[1]}")
+    # mpv links libsixel, whose copy of stb_image would otherwise stand in for the layer's own.
+    layer = next(Path("/usr/lib").glob("*/vkbasalt/libvkbasalt.so"))
+    environment = {"ENABLE_VKBASALT": "1", "VKBASALT_CONFIG_FILE": str(config), "LD_PRELOAD": str(layer)}
+    assert_mpv_shows(folder, picture, wanted, *options, **environment)
