@@ -1,20 +1,12 @@
 """What spoils the pattern, and what to do: shared by the overlay and `doctor`."""
 
-from collections.abc import Mapping
-from typing import Any
-
-from compositor.overlay.desktop import Finding, Monitor, Ramp
+from compositor.overlay.desktop import Monitor, Ramp
 
 # Drivers round an untouched ramp in different ways, by up to a level.
 _RAMP_TOLERANCE = 1.5
-_SOFTWARE = ("llvmpipe", "softpipe", "swrast", "software", "gdi generic")
 
 RESAMPLING_REMEDY = "choose the native mode with no fractional scaling, and enlarge the fonts instead"
 RAMP_REMEDY = "turn off the night light or calibration loader, and use --temperature or --lut instead"
-BYPASSED = (
-    "a full-screen window has bypassed the compositor, and with it the overlay; the effect returns when "
-    "that window leaves, or turn off the compositor's option to unredirect full-screen windows"
-)
 
 
 def ramp_departure(ramp: Ramp | None) -> float:
@@ -43,15 +35,3 @@ def ramp_advice(ramp: Ramp | None) -> str:
     if not ramp_departure(ramp):
         return ""
     return f"a gamma ramp changes levels after the shader, so split tones may be off; {RAMP_REMEDY}"
-
-
-def is_software(renderer: str) -> bool:
-    return any(word in renderer.lower() for word in _SOFTWARE)
-
-
-def opengl_finding(info: Mapping[str, Any]) -> Finding:
-    found = f"{info['GL_VERSION']} on {info['GL_RENDERER']}"
-    if is_software(info["GL_RENDERER"]):
-        slow = "the CPU draws, so video will be slow; install your GPU's driver"
-        return Finding("opengl", found, "warning", slow)
-    return Finding("opengl", found)

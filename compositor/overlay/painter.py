@@ -1,35 +1,46 @@
-"""Draws one monitor with OpenGL: what changed, and for a plan that alternates, every refresh."""
+"""Draws a window with OpenGL: what changed, and for a plan that alternates, every refresh."""
 
 import math
-from collections.abc import Callable, Sequence
+import time
+from collections.abc import Mapping, Sequence
 from typing import Any, Protocol
 
 import moderngl
 
 from compositor.gpu.presenter import Presenter
-from compositor.overlay.desktop import MonitorPlan
+from compositor.overlay.desktop import Monitor, MonitorPlan
 from compositor.overlay.regions import Backlog, merged
 from compositor.ui.clock import FrameClock
 from panel_model.rect import Rect
 
 
-class Surface(Protocol):
-    """A click-through OpenGL window over one monitor. Rectangles count from the monitor's corner."""
+class Capture(Protocol):
+    """The desktop of one monitor, without the overlay."""
 
-    context: moderngl.Context
     source: moderngl.Texture
-    """The desktop beneath, as of the last `capture`."""
     source_flipped: bool
-    vsync: bool
-
-    def activate(self) -> None:
-        """Make its context the current one."""
 
     def capture(self) -> list[Rect]:
         """Bring `source` up to date, and return what changed in it."""
 
+
+class Surface(Protocol):
+    """A click-through OpenGL window over some monitors. Rectangles count from its own corner."""
+
+    context: moderngl.Context
+    vsync: bool
+    rect: Rect
+    """Its place on the desktop."""
+
+    @property
+    def captures(self) -> Mapping[Monitor, Capture]:
+        """Where two monitors overlap, the earlier one has the pixels."""
+
+    def activate(self) -> None:
+        """Make its context the current one."""
+
     def exposed(self) -> list[Rect]:
-        """What must be shown again although the source is the same."""
+        """What must be shown again although the desktop is the same."""
 
     def buffer_age(self) -> int:
         """How many frames old the back buffer's picture is; 0 if it is undefined."""
@@ -37,19 +48,21 @@ class Surface(Protocol):
     def present(self, rects: Sequence[Rect]) -> None:
         """Show the back buffer, which differs from the screen in these rectangles only."""
 
-    def reveal(self, rect: Rect) -> None:
-        """Cover only this part of the monitor."""
+    def reveal(self, rects: Sequence[Rect] | None) -> None:
+        """Cover only these parts; with None, its monitors whole, as at first."""
 
 
-class Painter:
+class Viewport:
+    """One monitor's part of a surface, with its plans and its frame clock."""
+
     def __init__(self, surface: Surface, plans: MonitorPlan, bits: int, force: bool) -> None:
         self._surface, self._bits, self._force = surface, bits, force
-        self._whole = Rect(0, 0, *plans.monitor.rect.size)
-        self._backlog = Backlog(self._whole)
+        self._capture = surface.captures[plans.monitor]
+        self.rect = plans.monitor.rect.moved(-surface.rect.x, -surface.rect.y)
         self._presenters: list[Presenter] = []
         """The plan's, then that of its still version if it alternates."""
         self._on_screen: Presenter | None = None
-        self._wiped = False
+        self._on_beat = False
         self._frames = self._pixels = 0
         self.clock: FrameClock | None = None
         self.plans = plans
@@ -72,47 +85,51 @@ class Painter:
 
     @property
     def due(self) -> float:
-        """When `paint` has work even if nothing changes."""
+        """When it has a frame to draw even if nothing changes, by `time.perf_counter`."""
         return self.clock.due if self.clock else math.inf
 
-    def wipe(self, on: bool) -> None:
-        """Leave the left half untreated."""
-        if on != self._wiped:
-            self._wiped, left = on, self._whole.width // 2 if on else 0
-            self._surface.reveal(Rect.from_edges(left, 0, *self._whole.size))
+    @property
+    def is_outdated(self) -> bool:
+        return self._presenter is not self._on_screen
 
-    def paint(self, now: Callable[[], float]) -> None:
-        surface, clock = self._surface, self.clock
-        changed = surface.capture()
+    @property
+    def _presenter(self) -> Presenter:
+        return self._presenters[0 if self.clock and self.clock.alternating else -1]
+
+    def damage(self) -> list[Rect]:
+        """Capture the desktop, and return the parts of the surface to draw."""
+        changed = self._capture.capture()
         for presenter in self._presenters:
             for rect in changed:
                 presenter.damage(rect)
-        presenter = self._presenters[0 if clock and clock.alternating else -1]
-        on_beat = self.due <= now()
-        rects = [self._whole] if on_beat or presenter is not self._on_screen else changed
-        block = presenter.plan.block
-        rects = merged(rect.aligned(block).within(self._whole) for rect in [*rects, *surface.exposed()])
-        if not rects:
-            return
-        surface.activate()
-        frame = clock.frame if clock else 0
-        for rect in self._backlog.to_draw(rects, surface.buffer_age()):
-            presenter.draw(
-                surface.source,
-                surface.context.screen,
-                frame,
-                region=rect,
-                source_flipped=surface.source_flipped,
-            )
-            self._pixels += rect.area
-        surface.present(rects)
-        self._on_screen = presenter
-        self._frames += 1
-        if clock and on_beat:
-            clock.presented(now())
-            # Never leave one phase of an alternation standing.
-            if presenter is self._presenters[0] and not clock.alternating:
-                self.paint(now)
+        self._on_beat = self.due <= time.perf_counter()
+        if self._on_beat or self.is_outdated:
+            self._frames += 1
+            return [self.rect]
+        self._frames += bool(changed)
+        return [self.in_blocks(rect.moved(self.rect.x, self.rect.y)) for rect in changed]
+
+    def in_blocks(self, rect: Rect) -> Rect:
+        """Its part of a rectangle of the surface, grown to the plan's blocks."""
+        x, y, _, _ = self.rect
+        return rect.moved(-x, -y).aligned(self._presenter.plan.block).moved(x, y).within(self.rect)
+
+    def draw(self, rect: Rect) -> None:
+        surface, capture = self._surface, self._capture
+        self._presenter.draw(
+            capture.source,
+            surface.context.screen,
+            self.clock.frame if self.clock else 0,
+            region=rect.moved(-self.rect.x, -self.rect.y),
+            at=(self.rect.x, surface.rect.height - self.rect.bottom),
+            source_flipped=capture.source_flipped,
+        )
+        self._pixels += rect.area
+
+    def presented(self) -> None:
+        self._on_screen = self._presenter
+        if self.clock and self._on_beat:
+            self.clock.presented(time.perf_counter())
 
     def status(self) -> dict[str, Any]:
         return {
@@ -127,3 +144,41 @@ class Painter:
         for presenter in self._presenters:
             presenter.release()
         self._presenters = []
+
+
+class Painter:
+    """Draws all the monitors of a surface, and shows them with one swap."""
+
+    def __init__(self, surface: Surface, viewports: Sequence[Viewport]) -> None:
+        self._surface, self._viewports = surface, viewports
+        self._backlog = Backlog(Rect(0, 0, *surface.rect.size))
+        self._wiped = False
+
+    def wipe(self, on: bool) -> None:
+        """Leave the left half of each monitor untreated."""
+        if on != self._wiped:
+            self._wiped = on
+            rects = (each.rect for each in self._viewports)
+            halves = [rect.moved(rect.width // 2, 0).within(rect) for rect in rects]
+            self._surface.reveal(halves if on else None)
+
+    def paint(self) -> None:
+        surface = self._surface
+        rects = merged([*(rect for each in self._viewports for rect in each.damage()), *surface.exposed()])
+        if not rects:
+            return
+        surface.activate()
+        age = surface.buffer_age()
+        if not age and len(self._viewports) > 1:
+            surface.context.screen.clear()  # For the corners that no monitor shows.
+        for rect in self._backlog.to_draw(rects, age):
+            for viewport in reversed(self._viewports):
+                if rect.within(viewport.rect).area:
+                    viewport.draw(part := viewport.in_blocks(rect))
+                    rect = rect.joined(part)
+        surface.present(rects)
+        for viewport in self._viewports:
+            viewport.presented()
+        # Never leave one phase of an alternation standing.
+        if any(viewport.is_outdated for viewport in self._viewports):
+            self.paint()

@@ -12,6 +12,7 @@ from compositor.overlay.desktop import Monitor, MonitorPlan
 from compositor.store.config import Config
 from compositor.store.panels import load_panel
 from compositor.store.plans import make_plan, still_version
+from compositor.text import ASSUMED_PANEL
 from panel_model.errors import OffaxisError
 from panel_model.panel.model import Panel
 from panel_model.pipeline.plan import Plan
@@ -74,7 +75,8 @@ def _compile(
     options: OverlayOptions, monitor: Monitor, bits: int, progress: Progress
 ) -> tuple[MonitorPlan, list[str]]:
     settings = settings_for(options, monitor, bits)
-    warnings = []
+    named = {*options.flags, *options.config.named, *options.config.monitors.get(monitor.name, {})}
+    warnings = [] if "panel" in named else [ASSUMED_PANEL]
     if monitor.resampling and settings.split != "off" and not options.force:
         settings = replace(settings, split="off", alternate="off", average=False, ways=None, privacy=None)
         warnings.append(
@@ -86,9 +88,10 @@ def _compile(
     if settings.panel not in options.panels:
         with progress(f"Solving {settings.panel}") as report:
             options.panels[settings.panel] = load_panel(settings.panel, report)
-    panel = turned(options.panels[settings.panel], monitor.turns)
-    plan = make_plan(panel, settings)
-    still = make_plan(panel, still_version(settings)) if plan.cycle > 1 else plan
+    panel = options.panels[settings.panel]
+    with progress(f"Fitting to {settings.panel}") as report:
+        plan = make_plan(panel, settings, report)
+        still = make_plan(panel, still_version(settings), report) if plan.cycle > 1 else plan
     return MonitorPlan(monitor, plan, still), warnings
 
 
@@ -104,30 +107,12 @@ def settings_for(options: OverlayOptions, monitor: Monitor, bits: int) -> Settin
         # Eight-bit codes would lose two bits of every pixel, and dim white.
         deeper = bits if settings.bits == 8 and "bits" not in given else settings.bits
         settings = replace(settings, bits=deeper).with_hints(input_bits=bits)
-    if monitor.turns == 2:
-        settings = replace(settings, subpixels=settings.subpixels[::-1])  # type: ignore[arg-type]
+    if "rotation" not in {*given, *options.config.named}:
+        settings = replace(settings, rotation=90 * monitor.turns)
     if settings.eye:
         eye = np.clip(np.add(settings.eye, options.eye_offset), (-20000, -20000, 50), 20000)
         settings = replace(settings, eye=tuple(eye.tolist()))
     return settings.on_screen(monitor.rect.size, monitor.millimetres).with_hints(refresh=monitor.refresh)
-
-
-def turned(panel: Panel, turns: int) -> Panel:
-    """The panel as it looks after quarter turns clockwise: after one, its top faces the viewer's right."""
-    if not turns or len(panel.h) == len(panel.v) == 1:
-        return panel
-    degrees = np.arange(-80.0, 81, 5)
-    h, v = np.meshgrid(np.radians(degrees), np.radians(degrees))
-    right, up, out = np.sin(h) * np.cos(v), np.sin(v), np.cos(h) * np.cos(v)
-    usual_h, usual_v = panel.side
-    for _ in range(turns):
-        right, up = -up, right
-        usual_h, usual_v = usual_v, -usual_h
-    light = panel.samples(np.degrees(np.arctan2(right, out)), np.degrees(np.arcsin(up)))
-    # A direction that was chosen for want of any other measurement turns with the panel.
-    usual = (usual_h, usual_v) if 1 in (len(panel.h), len(panel.v)) else panel.usual_angle
-    inversion = None if turns % 2 else panel.inversion
-    return replace(panel, light=light, h=degrees, v=degrees, usual_angle=usual, inversion=inversion)
 
 
 def _changes_nothing(plan: Plan, bits: int) -> bool:

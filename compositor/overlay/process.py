@@ -1,8 +1,10 @@
 """The overlay as a process: one per display, its signals and its socket, and every way out."""
 
+import os
 import signal
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+import sys
+from collections.abc import Callable
+from contextlib import ExitStack
 from functools import partial
 
 from compositor.overlay.control import ControlServer
@@ -10,8 +12,12 @@ from compositor.overlay.desktop import NEVER_RUN_ON_WINDOWS
 from compositor.overlay.loop import Overlay
 from compositor.overlay.planning import OverlayOptions, Progress
 from compositor.overlay.session import detect_session, open_desktop
+from compositor.overlay.terminal import Terminal
+from compositor.process import INTERRUPTED, STOP_SIGNALS
 from compositor.store.config import Config
 from panel_model.errors import OffaxisError
+
+_LAST_WRITE_SECONDS = 2
 
 
 def run_overlay(
@@ -22,32 +28,25 @@ def run_overlay(
     progress: Progress,
 ) -> None:
     """Run until told to stop. Call it on the main thread."""
-
-    def tell(line: str) -> None:
-        with suppress(OSError):  # The terminal that started us may be long gone.
-            say(line)
+    terminal, cleanup = Terminal(say, progress), ExitStack()
 
     def on_display_lost() -> None:
         cleanup.close()
-        tell("the display has closed, so the overlay ends")
+        terminal.say("the display has closed, so the overlay ends")
+        terminal.close(_LAST_WRITE_SECONDS)
 
-    @contextmanager
-    def bar(label: str) -> Iterator[Callable[[float], None] | None]:
-        # Its thread may never finish, and a bar left open would keep the terminal's cursor hidden.
-        with cleanup.push(ExitStack()) as opened:
-            yield opened.enter_context(progress(label))
-
-    cleanup = ExitStack()
+    # A compile holds the interpreter this long each time that a frame lets go of it, which is often.
+    sys.setswitchinterval(0.0002)
     session = detect_session()
     if session.name == "windows":
-        tell(f"warning: {NEVER_RUN_ON_WINDOWS}")
+        terminal.say(f"warning: {NEVER_RUN_ON_WINDOWS}")
     desktop = open_desktop(session, capture, options.force, on_display_lost)
     try:
         if not desktop.claim():
             raise OffaxisError(
                 "an overlay is already running on this display; end it with `offaxis ctl stop`"
             )
-        overlay = Overlay(desktop, options, read_config, tell, bar)
+        overlay = Overlay(desktop, options, read_config, terminal.say, terminal.progress)
         cleanup.callback(ControlServer(lambda request: overlay.post(partial(overlay.serve, request))).close)
         interrupted = _listen_to_signals(overlay)
         overlay.run()
@@ -59,8 +58,11 @@ def run_overlay(
     finally:
         cleanup.close()
         desktop.close()
+        written = terminal.close(_LAST_WRITE_SECONDS)
     for request in overlay.stop_requests:
         request.answer({"stopped": True})
+    if not written:  # Python's own exit would wait for the terminal.
+        os._exit(INTERRUPTED if interrupted else 0)
     if interrupted:
         raise KeyboardInterrupt
 
@@ -76,9 +78,10 @@ def _listen_to_signals(overlay: Overlay) -> list[int]:
             signal.signal(number, signal.SIG_DFL)
         overlay.post(work)
 
-    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK", "SIGTSTP"):
-        number = getattr(signal, name, None)
-        under_nohup = name == "SIGHUP" and number and signal.getsignal(number) == signal.SIG_IGN
-        if number and not under_nohup:
-            signal.signal(number, partial(handle, overlay.suspend if name == "SIGTSTP" else overlay.quit))
+    for number in STOP_SIGNALS:
+        under_nohup = number.name == "SIGHUP" and signal.getsignal(number) == signal.SIG_IGN
+        if not under_nohup:
+            signal.signal(number, partial(handle, overlay.quit))
+    if sys.platform != "win32":
+        signal.signal(signal.SIGTSTP, partial(handle, overlay.suspend))
     return interrupts

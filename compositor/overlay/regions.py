@@ -1,7 +1,7 @@
 """Keeping track of which parts of the screen need drawing."""
 
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import reduce
 
 from panel_model.rect import Rect
@@ -24,6 +24,12 @@ def merged(rects: Iterable[Rect]) -> list[Rect]:
         if len(result) > _MOST_APART:
             result = [reduce(Rect.joined, result)]
     return result
+
+
+def covered_area(rect: Rect, by: Sequence[Rect]) -> int:
+    """The pixels of `rect` that lie in any of the others, which may overlap."""
+    parts = [part for other in by if (part := rect.within(other)).area]
+    return sum(part.area - covered_area(part, parts[:number]) for number, part in enumerate(parts))
 
 
 class Backlog:

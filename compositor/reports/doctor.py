@@ -6,6 +6,7 @@ from contextlib import suppress
 from compositor.gpu.context import headless_context
 from compositor.overlay import advice, control
 from compositor.overlay.desktop import NEVER_RUN_ON_WINDOWS, Finding, Monitor, Ramp
+from compositor.overlay.gl_desktop import opengl_finding
 from compositor.overlay.session import detect_session, open_desktop
 from compositor.store import folders
 from compositor.store.config import read_config
@@ -45,7 +46,7 @@ def _headless_gl() -> Finding:
         context = headless_context()
     except OffaxisError as error:
         return Finding("opengl", "none", "problem", str(error))
-    finding = advice.opengl_finding(context.info)
+    finding = opengl_finding(context.info)
     context.release()
     return finding
 

@@ -16,6 +16,8 @@ FIRST_REST, LONGEST_REST = 2.0, 64.0
 
 # A driver takes the first few frames at once, until its queue is full.
 _QUEUE_FRAMES = 5
+# With up to this many frames queued, a late swap costs no refresh if the next ones catch up.
+_QUEUE_DEPTH = 3
 # The share of each frame's lateness by which the expected time moves: 60 Hz is seldom quite 60.
 _FOLLOW = 0.05
 
@@ -38,6 +40,8 @@ class FrameClock:
         self._rest = FIRST_REST
         self._expected = 0.0
         self._in_a_row = 0
+        self._lateness: deque[float] = deque(maxlen=1 + _QUEUE_DEPTH * vsync)
+        """Of the last swaps, in refreshes."""
         self._misses: deque[float] = deque(maxlen=MISSES_ALLOWED + 1)
 
     def presented(self, now: float) -> None:
@@ -45,8 +49,13 @@ class FrameClock:
         self._in_a_row += 1
         if self._in_a_row <= (_QUEUE_FRAMES if self._vsync else 1):
             self._expected = now
-        late = (now - self._expected) / self._period
+            self._lateness.clear()
+        self._lateness.append((now - self._expected) / self._period)
+        late = max(min(self._lateness), self._lateness[-1] - _QUEUE_DEPTH)
         missed = max(0, math.floor(late + 0.25))
+        self._lateness = deque(
+            (max(each - missed, min(each, 0)) for each in self._lateness), self._lateness.maxlen
+        )
         self.frame += 1 + missed
         self.missed += missed
         self._expected += (1 + missed + self._vsync * _FOLLOW * (late - missed)) * self._period

@@ -11,8 +11,11 @@ import moderngl
 import xcffib
 from xcffib import xproto
 
+from compositor.overlay.regions import merged
 from compositor.overlay.x11.connection import XConnection
 from compositor.overlay.x11.glx import Glx
+from compositor.overlay.x11.scene import Scene
+from compositor.ui.gl_window import GlWindow
 from panel_model.errors import OffaxisError
 from panel_model.rect import Rect
 
@@ -64,7 +67,7 @@ class BoundPixmap:
 
 
 class SharedMemory:
-    """MIT-SHM: only what changed is uploaded, as the server stores it (blue first, top row first).
+    """MIT-SHM: only what changed is uploaded, as the server stores it (top row first).
 
     Where the server allows, the pixmap itself lies in the shared memory, which saves a copy.
     """
@@ -83,7 +86,7 @@ class SharedMemory:
         else:
             x.core.CreatePixmap(x.depth, self.pixmap, x.root, *size)
         self.texture = context.texture(size, 4, internal_format=_GL_RGB10_A2 if x.depth == 30 else _GL_RGBA8)
-        self.texture.swizzle = "BGR1"
+        self.texture.swizzle = "RGB1" if x.red_is_low else "BGR1"
         # moderngl can upload neither packed 10-bit pixels nor parts of rows.
         self._type = _GL_UNSIGNED_INT_2_10_10_10_REV if x.depth == 30 else _GL_UNSIGNED_BYTE
         self._upload = _gl_function("glTexSubImage2D", *[c_int] * 8, c_void_p)
@@ -130,6 +133,49 @@ class SharedMemory:
         raise OffaxisError(
             "the X server shares no memory with us (MIT-SHM); run this on the display's own machine"
         )
+
+
+def open_reader(
+    x: XConnection, glx: Glx, window: GlWindow, size: tuple[int, int], capture: str
+) -> BoundPixmap | SharedMemory:
+    # A software renderer binds a pixmap by fetching all of it.
+    if capture == "pixmap" or (capture == "auto" and not window.software):
+        try:
+            return BoundPixmap(x, glx, window.context, size)
+        except OffaxisError:
+            if capture == "pixmap":
+                raise
+    return SharedMemory(x, window.context, size)
+
+
+class MonitorCapture:
+    """See `painter.Capture`. The reader's context must be the current one."""
+
+    def __init__(self, x: XConnection, reader: BoundPixmap | SharedMemory, rect: Rect) -> None:
+        self._x, self._reader, self._rect = x, reader, rect
+        self._picture = x.picture(reader.pixmap)
+        self._scene: Scene | None = None
+        self._stale: list[Rect] = []
+        self.source, self.source_flipped = reader.texture, reader.flipped
+
+    def invalidate(self, scene: Scene | None, changes: Sequence[Rect]) -> None:
+        self._scene = scene
+        if changes:
+            self._stale = merged([*self._stale, *(rect.within(self._rect) for rect in changes)])
+
+    def capture(self) -> list[Rect]:
+        if not (self._scene and self._stale):
+            return []
+        stale, self._stale = self._stale, []
+        for rect in stale:
+            self._scene.paint(self._picture, self._rect, rect)
+        stale = [rect.moved(-self._rect.x, -self._rect.y) for rect in stale]
+        self._reader.fetch(stale)
+        return stale
+
+    def release(self) -> None:
+        self._x.render.FreePicture(self._picture)
+        self._reader.release()
 
 
 def _gl_function(name: str, *arguments: Any) -> Any:

@@ -84,6 +84,17 @@ class XConnection:
     def has(self, extension: str) -> bool:
         return bool(self.core.QueryExtension(len(extension), extension).reply().present)
 
+    def close(self) -> None:
+        with suppress(xcffib.ConnectionException):
+            self.link.disconnect()
+
+    @cached_property
+    def red_is_low(self) -> bool:
+        """Most servers keep red in a pixel's high bits, but NVIDIA's at depth 30 keeps it in the low ones."""
+        visuals = (visual for depth in self.screen.allowed_depths for visual in depth.visuals)
+        root = next(visual for visual in visuals if visual.visual_id == self.screen.root_visual)
+        return bool(root.red_mask < root.blue_mask)
+
     def shares_pixmaps(self) -> bool:
         """NVIDIA's driver, for one, has MIT-SHM but keeps pixmaps out of it."""
         return bool(self.shm.QueryVersion().reply().shared_pixmaps)

@@ -1,31 +1,48 @@
 """The X11 desktop behind `desktop.Desktop`."""
 
 import functools
+import logging
+import math
 import os
 import select
 import socket
+import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
 import glfw
+import xcffib
 
-from compositor.overlay.advice import BYPASSED
 from compositor.overlay.desktop import MONITORS_CHANGED, Finding, Monitor, Ramp
 from compositor.overlay.gl_desktop import GlDesktop
+from compositor.overlay.gl_window import start_glfw
 from compositor.overlay.x11.connection import XConnection
 from compositor.overlay.x11.glx import Glx
 from compositor.overlay.x11.keys import Keys
+from compositor.overlay.x11.lease import RENEW_SECONDS, LeaseExpiredError
 from compositor.overlay.x11.monitors import Monitors
 from compositor.overlay.x11.stage import Stage, compositor_name
 from compositor.overlay.x11.surface import X11Surface
 from compositor.store.shortcuts import Shortcut
-from compositor.ui.window import require_display
+
+log = logging.getLogger(__name__)
 
 _OURS = "_OFFAXIS_OVERLAY"
+_BYPASSED = (
+    "a full-screen window has bypassed the compositor, and with it the overlay; the effect returns when "
+    "that window leaves, or turn off the compositor's option to unredirect full-screen windows"
+)
+_ROOT_HIDDEN = (
+    "what programs draw straight on the root window, as conky can, is hidden while the effect is on; "
+    "the wallpaper stays"
+)
+_WITHDRAWN = "the effect pauses while a translucent window, which may be a lock screen, fills a monitor"
+_STALLED = "the overlay was stopped or hung for some seconds, so the screen went untreated meanwhile"
+_STALL_WARNING_SECONDS = 60
 _OVERDRAWN = (
     "the compositor paints over the overlay, so what changes shows untreated for an instant; "
-    "start picom with --backend glx, or stop it"
+    "use picom with --backend glx, or no compositor"
 )
 
 
@@ -42,9 +59,9 @@ class X11Desktop(GlDesktop):
         self._alarm, self._bell = socket.socketpair()
         self._bell.setblocking(False)
         self._stage: Stage | None = None
-        self._surfaces: list[X11Surface] = []
-        self._was_bypassed = False
-        self._warnings: list[str] = []
+        self._surface: X11Surface | None = None
+        self._polled = self._withdrawn = self._hid_root = False
+        self._bypassed_polls, self._stalled_at = 0, -math.inf
 
     @property
     def lost(self) -> bool:
@@ -56,7 +73,7 @@ class X11Desktop(GlDesktop):
             self._on_lost()
             os._exit(0)
 
-        require_display()
+        start_glfw()
         return Glx(self._x.number, leave)
 
     def monitors(self) -> list[Monitor]:
@@ -76,8 +93,8 @@ class X11Desktop(GlDesktop):
     def status(self) -> dict[str, Any]:
         return {
             "compositor": compositor_name(self._x),
-            "capture": self._surfaces[0].reader.name if self._surfaces else None,
-            "bypassed": self._stage is not None and self._stage.bypassed,
+            "capture": self._surface.capture_name if self._surface else None,
+            "bypassed": self._withdrawn or (self._stage is not None and self._stage.bypassed),
         }
 
     def claim(self) -> bool:
@@ -87,34 +104,26 @@ class X11Desktop(GlDesktop):
         return self._keys.bind(shortcuts)
 
     def cover(self, monitors: Sequence[Monitor]) -> Sequence[X11Surface]:
-        def stage() -> Stage:
-            assert self._stage is not None
-            return self._stage
-
-        for monitor in monitors:
-            self._surfaces.append(
-                X11Surface(self._x, self._glx, monitor.rect, self.bits, self._capture, stage)
-            )
-        places = zip(self._surfaces, monitors, strict=True)
-        self._stage = Stage(self._x, {surface.window: monitor.rect for surface, monitor in places})
-        self._settle()
-        return self._surfaces
+        are_all = len(monitors) == len(self.monitors())
+        self._surface = X11Surface(self._x, self._glx, monitors, are_all, self._capture)
+        return [self._surface]
 
     def uncover(self) -> None:
-        stage, surfaces, self._stage, self._surfaces = self._stage, self._surfaces, None, []
-        if stage:
-            stage.release()
-        for surface in surfaces:
+        self._release_stage()
+        surface, self._surface = self._surface, None
+        if surface:
             surface.release()
         self._x.round_trip()
 
     def wait_for_events(self, seconds: float) -> list[str]:
+        if self._stage:
+            seconds = max(0.0, min(seconds, self._stage.lease.renewal_due - time.monotonic()))
         events = list(self._x.events())
         if not events:
             ready = select.select([self._x.link.get_file_descriptor(), self._alarm], [], [], seconds)[0]
             if self._alarm in ready:
                 self._alarm.recv(4096)
-            events = list(self._x.events())
+            events = list(self._x.events()) if ready else []
         happened = []
         for event in events:
             if action := self._keys.action(event):
@@ -123,33 +132,42 @@ class X11Desktop(GlDesktop):
                 happened.append(MONITORS_CHANGED)
             if self._stage:
                 self._stage.notice(event)
-            for surface in self._surfaces:
-                surface.notice(event)
-        self._settle()
+            if self._surface:
+                self._surface.notice(event)
         return happened
 
     def wake(self) -> None:
         with suppress(OSError):
             self._bell.send(b"!")
 
+    def draw(self) -> None:
+        while self._surface:
+            try:
+                self._prepare(self._surface)
+                break
+            except (LeaseExpiredError, xcffib.ConnectionException, xcffib.Error):
+                if self.lost or not self._stage or self._stage.lease.is_alive():
+                    raise
+                log.warning("the lease has expired")
+                self._stalled_at = time.monotonic()
+                self._release_stage()
+        super().draw()
+
     def poll(self) -> None:
         super().poll()
-        self._warnings = []
-        if not self._stage:
-            return
-        self._glx.sync()
-        if self._stage.scene:
-            self._stage.scene.check_wallpaper()
-        for surface in self._surfaces:
-            surface.poll()
-        self._settle()
-        # A compositor that is starting or stopping looks bypassed for a moment.
-        lasting, self._was_bypassed = self._was_bypassed and self._stage.bypassed, self._stage.bypassed
-        overdrawn = any(surface.overdraw.is_habitual for surface in self._surfaces)
-        self._warnings = [BYPASSED] * lasting + [_OVERDRAWN] * overdrawn
+        self._polled = True
+
+    def notes(self) -> list[str]:
+        self._hid_root |= bool(self._stage and self._stage.hides_root)
+        return [*super().notes(), *[_ROOT_HIDDEN] * self._hid_root, *[_WITHDRAWN] * self._withdrawn]
 
     def warnings(self) -> list[str]:
-        return [*super().warnings(), *self._warnings]
+        holding = {
+            _BYPASSED: self._stage and self._stage.bypassed and self._bypassed_polls > 1,
+            _OVERDRAWN: self._surface and self._surface.overdraw.is_habitual,
+            _STALLED: time.monotonic() < self._stalled_at + _STALL_WARNING_SECONDS,
+        }
+        return [*super().warnings(), *self._keys.warnings, *(line for line in holding if holding[line])]
 
     def close(self) -> None:
         if not self.lost:
@@ -157,16 +175,33 @@ class X11Desktop(GlDesktop):
             if "_glx" in vars(self):
                 glfw.terminate()
                 self._glx.close()
-            self._x.link.disconnect()
+            self._x.close()
         self._alarm.close()
         self._bell.close()
 
-    def _settle(self) -> None:
-        if not self._stage:
-            return
-        self._stage.settle()
-        changes = self._stage.scene.changes() if self._stage.scene else []
-        for surface in self._surfaces:
-            surface.overdraw.watch(self._stage.shares_window)
-            if changes:
-                surface.invalidate(changes)
+    def _prepare(self, surface: X11Surface) -> None:
+        """Take the screen or renew our hold on it, and find what has changed beneath."""
+        stage = self._stage = self._stage or Stage(self._x, surface.window, surface.rect)
+        # A little early, so that an idle overlay wakes once for both this and the poll.
+        if stage.lease.renewal_due - time.monotonic() < RENEW_SECONDS / 4:
+            stage.lease.renew()
+        stage.settle(surface.shape)
+        if self._polled:
+            self._polled = False
+            self._glx.sync()
+            surface.poll()
+            if stage.scene:
+                stage.scene.check_wallpaper()
+            # A compositor that is starting or stopping looks bypassed for a moment.
+            self._bypassed_polls = self._bypassed_polls + 1 if stage.bypassed else 0
+        surface.overdraw.watch(stage.shares_window)
+        surface.follow(stage.scene)
+        # A locker may count on picom to blur what shows through it, and we compose without blur.
+        popups = stage.scene.translucent_popups if stage.scene else []
+        self._withdrawn = any(rect.holds(monitor.rect) for rect in popups for monitor in surface.captures)
+        stage.set_visible(not self._withdrawn)
+
+    def _release_stage(self) -> None:
+        stage, self._stage, self._withdrawn = self._stage, None, False
+        if stage:
+            stage.release()

@@ -13,6 +13,10 @@ from compositor.store.shortcuts import Shortcut
 _MASKS = {"ctrl": ModMask.Control, "alt": ModMask._1, "shift": ModMask.Shift, "super": ModMask._4}
 # A grab matches the modifiers exactly, so each is repeated for Caps Lock and Num Lock.
 _LOCKS = (0, ModMask.Lock, ModMask._2, ModMask.Lock | ModMask._2)
+# Under a layout that lacks a character, its key is where a US keyboard has it. These are each row's
+# first keycode, which is the same with every PC driver.
+_US_ROWS = {10: "1234567890-", 24: "qwertyuiop", 38: "asdfghjkl", 52: "zxcvbnm,."}
+_US_KEYCODES = {ord(key): code for first, row in _US_ROWS.items() for code, key in enumerate(row, first)}
 
 
 class Keys:
@@ -21,11 +25,19 @@ class Keys:
         self._shortcuts: Mapping[str, Shortcut] = {}
         self._grabs: dict[tuple[int, int], str] = {}
         self._released = (0, 0)
+        self._refused: list[str] = []
+        self.warnings: list[str] = []
+        """Of keys that a change of layout has cost us."""
 
     def bind(self, shortcuts: Mapping[str, Shortcut]) -> list[str]:
         """Returns the actions whose keys another program holds, or the keyboard lacks."""
-        self._shortcuts = shortcuts
-        keycodes = self._keycodes()
+        self._shortcuts, self.warnings = shortcuts, []
+        self._refused = self._grab_all()
+        return self._refused
+
+    def _grab_all(self) -> list[str]:
+        shortcuts = self._shortcuts
+        keycodes = _US_KEYCODES | self._keycodes()
         wanted = {
             (keycodes[shortcut.keysym], sum(_MASKS[name] for name in shortcut.modifiers)): action
             for action, shortcut in shortcuts.items()
@@ -40,7 +52,11 @@ class Keys:
 
     def action(self, event: Any) -> str | None:
         if isinstance(event, xproto.MappingNotifyEvent):
-            self.bind(self._shortcuts)
+            self.warnings = [
+                f"under this layout, another program holds the {action} key {self._shortcuts[action]}"
+                for action in self._grab_all()
+                if action not in self._refused
+            ]
         elif isinstance(event, xproto.KeyReleaseEvent):
             self._released = (event.detail, event.time)
         elif isinstance(event, xproto.KeyPressEvent):

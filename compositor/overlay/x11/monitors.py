@@ -7,10 +7,12 @@ import xcffib
 from xcffib import randr, xproto
 
 from compositor.overlay.desktop import Monitor, Ramp
+from compositor.overlay.regions import covered_area
 from compositor.overlay.x11.connection import XConnection, rect_of
 from panel_model.errors import OffaxisError
 from panel_model.formats.edid import BLOCK_BYTES, Edid, parse_edid
 
+_MOST_EDID_BLOCKS = 256
 _TURNS = {randr.Rotation.Rotate_90: 1, randr.Rotation.Rotate_180: 2, randr.Rotation.Rotate_270: 3}
 
 
@@ -39,7 +41,7 @@ class Monitors:
         for info in sorted(listed, key=lambda info: (info.automatic, not info.primary)):
             rect = rect_of(info).within(screen)
             # A mirror shows pixels that another monitor has already claimed.
-            if sum(rect.within(other.rect).area for other in monitors) >= rect.area:
+            if covered_area(rect, [other.rect for other in monitors]) == rect.area:
                 continue
             name = x.core.GetAtomName(info.name).reply().name.buf().decode(errors="replace")
             monitor = Monitor(name, rect)
@@ -63,7 +65,7 @@ class Monitors:
     def _edid(self, output: int) -> Edid | None:
         x = self._x
         reply = x.randr.GetOutputProperty(
-            output, x.atom("EDID"), 0, 0, BLOCK_BYTES // 4, False, False
+            output, x.atom("EDID"), 0, 0, _MOST_EDID_BLOCKS * BLOCK_BYTES // 4, False, False
         ).reply()
         with suppress(OffaxisError):
             return parse_edid(reply.data.buf())

@@ -4,11 +4,12 @@ picom's xrender back end and xcompmgr draw "including inferiors", which reaches 
 lies above theirs. The server does not say who drew, so we count: pixels beyond our own are theirs.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from xcffib import damage
 
+from compositor.overlay.regions import covered_area
 from compositor.overlay.x11.connection import XConnection, rect_of
 from panel_model.rect import Rect
 
@@ -39,15 +40,16 @@ class Overdraw:
         """Mapping and exposure count as drawing too, so a few cases prove nothing."""
         return self._seen > 8
 
-    def expect(self, rects: Iterable[Rect]) -> None:
+    def expect(self, rects: Iterable[Rect], shape: Sequence[Rect]) -> None:
+        """We have drawn these parts of a window of this shape."""
         if self._damage:
-            self._owed += sum(rect.area for rect in rects)
+            self._owed += sum(covered_area(rect, shape) for rect in rects)
             self._active = True
 
     def desktop_changed(self) -> None:
         self._repairs_left = _MOST_REPAIRS
 
-    def forgive(self) -> Rect | None:
+    def resynchronise(self) -> Rect | None:
         """Call now and then: a frame that was never reported must not hide later overdrawing."""
         active, self._active = self._active, False
         if active:

@@ -9,6 +9,7 @@ from xcffib import damage, render, shape, xproto
 from xcffib.render import PictOp
 
 from compositor.overlay.regions import merged
+from compositor.overlay.x11 import lockers
 from compositor.overlay.x11.connection import XConnection, rect_of
 from compositor.overlay.x11.wallpaper import Wallpaper
 from panel_model.rect import Rect
@@ -32,6 +33,7 @@ class _Layer:
     clip: int
     fade: int
     blends: bool
+    unmanaged: bool
 
     def hides(self, rect: Rect) -> bool:
         return not (self.clip or self.blends) and self.rect.holds(rect)
@@ -54,6 +56,8 @@ class Scene:
         self._rearranged = set(x.core.QueryTree(parent).reply().children)
         self._damaged: set[int] = set()
         self._changed = [x.extent()]
+        self.translucent_popups: list[Rect] = []
+        """As of the last `changes`."""
         self._scratch = x.new_id()
         x.xfixes.CreateRegion(self._scratch, 0, [])
 
@@ -128,6 +132,14 @@ class Scene:
         for window in self._layers.keys() - set(order):
             self._changed.append(self._drop(window))
         self._layers = {window: self._layers[window] for window in order if window in self._layers}
+        if windows and self._parent == self._x.root:
+            stack = [(window, layer.rect, layer.unmanaged) for window, layer in self._layers.items()]
+            lockers.report_obscured(self._x, stack, windows)
+        self.translucent_popups = [
+            layer.rect
+            for window, layer in self._layers.items()
+            if layer.blends and layer.unmanaged and lockers.takes_input(self._x, window)
+        ]
 
     def _take(self, window: int) -> _Layer | None:
         x = self._x
@@ -156,9 +168,8 @@ class Scene:
             x.render.CreateSolidFill(fade := x.new_id(), render.COLOR.synthetic(0, 0, 0, alpha))
         border = box.border_width
         rect = Rect(box.x, box.y, box.width + 2 * border, box.height + 2 * border)
-        return _Layer(
-            rect, border, picture, watch, clip, fade, self._blending and (fade > 0 or box.depth == 32)
-        )
+        blends = self._blending and (fade > 0 or box.depth == 32)
+        return _Layer(rect, border, picture, watch, clip, fade, blends, bool(state.override_redirect))
 
     def _drop(self, window: int) -> Rect:
         x, layer = self._x, self._layers.pop(window)

@@ -1,66 +1,70 @@
-"""One monitor's window on X11: how the desktop gets into it, and how its pixels get to the screen."""
+"""The overlay's window on X11: how the desktop gets into it, and how its pixels get to the screen."""
 
-from collections.abc import Callable, Sequence
+import logging
+from collections.abc import Sequence
+from functools import reduce
 from typing import Any
 
 import glfw
 from xcffib import shape, xproto
 
-from compositor.overlay.gl_window import GlWindow
+from compositor.overlay.desktop import Monitor
+from compositor.overlay.gl_window import overlay_window
 from compositor.overlay.regions import merged
-from compositor.overlay.x11.capture import BoundPixmap, SharedMemory
+from compositor.overlay.x11.capture import MonitorCapture, open_reader
 from compositor.overlay.x11.connection import XConnection, rect_of
 from compositor.overlay.x11.glx import Glx
 from compositor.overlay.x11.overdraw import Overdraw
-from compositor.overlay.x11.stage import Stage
+from compositor.overlay.x11.scene import Scene
 from panel_model.errors import OffaxisError
 from panel_model.rect import Rect
 
+log = logging.getLogger(__name__)
+
 
 class X11Surface:
-    """See `painter.Surface`.
+    """See `painter.Surface`. One window spans all `monitors`, since the server flips pages only for a
+    window that fills its whole screen; any other is copied, and tears on all monitors but one.
 
     A GPU swaps buffers at the refresh, and their age says how little needs drawing. A software
     renderer's swap copies the whole window, so there only the changed rectangles are copied.
     """
 
-    def __init__(
-        self, x: XConnection, glx: Glx, rect: Rect, bits: int, capture: str, stage: Callable[[], Stage]
-    ) -> None:
-        self._x, self._glx, self._rect, self._stage = x, glx, rect, stage
-        self._gl = GlWindow(rect.size, bits)
-        self.context = self._gl.context
+    def __init__(self, x: XConnection, glx: Glx, monitors: Sequence[Monitor], are_all: bool, capture: str):
+        self._x, self._glx = x, glx
+        self.rect = reduce(Rect.joined, (monitor.rect for monitor in monitors))
+        self._gl = overlay_window(self.rect.size, x.depth // 3)
+        self.context, self.vsync = self._gl.context, self._gl.vsync
         self.window: int = glfw.get_x11_window(self._gl.handle)
         self._drawable: int = glfw.get_glx_window(self._gl.handle)
         self._copies = self._gl.software and glfw.extension_supported("GLX_MESA_copy_sub_buffer")
         self._has_age = glfw.extension_supported("GLX_EXT_buffer_age")
-        self.vsync = self._gl.vsync
-        self._whole = self._visible = Rect(0, 0, *rect.size)
-        self._stale, self._exposed = [self._whole], [self._whole]
+        self._whole = Rect(0, 0, *self.rect.size)
+        # For a flip it must also cover the corners that monitors of unequal size leave.
+        fills = are_all and not self._gl.software
+        parts = [monitor.rect.moved(-self.rect.x, -self.rect.y) for monitor in monitors]
+        self._usual_shape = [self._whole] if fills else parts
+        self.shape = self._usual_shape
+        self._exposed: list[Rect] = []
+        self._scene: Scene | None = None
         self.overdraw = Overdraw(x, self.window)
+        self.captures: dict[Monitor, MonitorCapture] = {}
 
         glx.sync()
         x.core.ChangeWindowAttributes(
             self.window, xproto.CW.OverrideRedirect | xproto.CW.EventMask, [1, xproto.EventMask.Exposure]
         )
         x.set_shape(self.window, shape.SK.Input, [])
+        self.reveal(None)
         try:
-            self.reader = self._open_reader(capture)
+            for monitor in monitors:
+                reader = open_reader(x, glx, self._gl, monitor.rect.size, capture)
+                self.captures[monitor] = MonitorCapture(x, reader, monitor.rect)
+                self.capture_name = reader.name
         except OffaxisError:
-            self._destroy_window()
+            self.release()
             raise
-        self._picture = x.picture(self.reader.pixmap)
-        self.source, self.source_flipped = self.reader.texture, self.reader.flipped
-
-    def _open_reader(self, capture: str) -> BoundPixmap | SharedMemory:
-        # A software renderer binds a pixmap by fetching all of it.
-        if capture == "pixmap" or (capture == "auto" and not self._gl.software):
-            try:
-                return BoundPixmap(self._x, self._glx, self.context, self._rect.size)
-            except OffaxisError:
-                if capture == "pixmap":
-                    raise
-        return SharedMemory(self._x, self.context, self._rect.size)
+        log.info("covering %s; capture %s, vsync %s", self.rect, self.capture_name, self.vsync)
 
     def notice(self, event: Any) -> None:
         if isinstance(event, xproto.ExposeEvent) and event.window == self.window:
@@ -69,31 +73,23 @@ class X11Surface:
             self._exposed = merged([*self._exposed, spoilt])
 
     def poll(self) -> None:
-        if doubtful := self.overdraw.forgive():
+        if doubtful := self.overdraw.resynchronise():
             self._exposed.append(doubtful)
 
-    def invalidate(self, changes: Sequence[Rect]) -> None:
-        """These parts of the screen have changed."""
-        ours = (rect.moved(-self._rect.x, -self._rect.y).within(self._whole) for rect in changes)
-        self._stale = merged([*self._stale, *ours])
+    def follow(self, scene: Scene | None) -> None:
+        """Take note of what has changed in the scene. With none, there is nothing to show."""
+        self._scene = scene
+        changes = scene.changes() if scene else []
+        for capture in self.captures.values():
+            capture.invalidate(scene, changes)
+        if changes:
+            self.overdraw.desktop_changed()
 
     def activate(self) -> None:
         self._gl.activate()
 
-    def capture(self) -> list[Rect]:
-        scene = self._stage().scene
-        if not (scene and self._stale):
-            return []
-        stale, self._stale = self._stale, []
-        for rect in stale:
-            scene.paint(self._picture, self._rect, rect.moved(self._rect.x, self._rect.y))
-        self.activate()
-        self.reader.fetch(stale)
-        self.overdraw.desktop_changed()
-        return stale
-
     def exposed(self) -> list[Rect]:
-        if not self._stage().scene:
+        if not self._scene:
             return []
         exposed, self._exposed = self._exposed, []
         return exposed
@@ -106,25 +102,20 @@ class X11Surface:
     def present(self, rects: Sequence[Rect]) -> None:
         if self._copies:
             for rect in rects:
-                self._glx.copy_to_front(self._drawable, rect, self._rect.height)
+                self._glx.copy_to_front(self._drawable, rect, self.rect.height)
         else:
             self._gl.swap()
-        self.overdraw.expect(
-            rect.within(self._visible) for rect in (rects if self._copies else [self._whole])
-        )
+        self.overdraw.expect(rects if self._copies else [self._whole], self.shape)
 
-    def reveal(self, rect: Rect) -> None:
-        self._visible = rect
-        self._stage().reveal(self.window, rect)
+    def reveal(self, rects: Sequence[Rect] | None) -> None:
+        self.shape = self._usual_shape if rects is None else list(rects)
+        self._x.set_shape(self.window, shape.SK.Bounding, None if self.shape == [self._whole] else self.shape)
 
     def release(self) -> None:
         self.activate()
         self.overdraw.watch(False)
-        self._x.render.FreePicture(self._picture)
-        self.reader.release()
-        self._destroy_window()
-
-    def _destroy_window(self) -> None:
+        for capture in self.captures.values():
+            capture.release()
         self._x.round_trip()
         self._gl.destroy()
         self._glx.sync()

@@ -1,0 +1,52 @@
+"""Prints on a thread of its own: a terminal paused with Ctrl+S, or a full pipe, blocks whoever writes."""
+
+import queue
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
+
+from compositor.overlay.planning import Progress
+
+_MOST_WAITING = 1000
+
+
+class Terminal:
+    def __init__(self, say: Callable[[str], None], progress: Progress) -> None:
+        self._say, self._progress = say, progress
+        self._waiting: queue.SimpleQueue[Callable[[], object]] = queue.SimpleQueue()
+        self._bar = ExitStack()
+        self._report: Callable[[float], None] | None = None
+        threading.Thread(target=self._write, daemon=True).start()
+
+    def say(self, line: str) -> None:
+        self._offer(partial(self._say, line))
+
+    @contextmanager
+    def progress(self, label: str) -> Iterator[Callable[[float], None]]:
+        """One bar at a time."""
+
+        def begin() -> None:
+            self._report = self._bar.enter_context(self._progress(label))
+
+        self._waiting.put(begin)
+        try:
+            yield lambda done: self._offer(lambda: self._report and self._report(done))
+        finally:
+            self._waiting.put(self._bar.close)
+
+    def close(self, seconds: float) -> bool:
+        """Whether all was written in this time. A bar left open would keep the cursor hidden."""
+        written = threading.Event()
+        self._waiting.put(self._bar.close)
+        self._waiting.put(written.set)
+        return written.wait(seconds)
+
+    def _offer(self, work: Callable[[], object]) -> None:
+        if self._waiting.qsize() < _MOST_WAITING:
+            self._waiting.put(work)
+
+    def _write(self) -> None:
+        while True:
+            with suppress(OSError):  # The terminal that started us may be long gone.
+                self._waiting.get()()

@@ -1,0 +1,96 @@
+"""A dead man's switch that the X server itself holds, so that no stall of ours can freeze the screen.
+
+All that covers the screen belongs to a connection of its own. That connection always has two requests
+queued in the server: wait a while, then kill the client that owns a token, which is itself. To renew
+the lease we destroy the token, which ends the wait and leaves the second request nothing to kill.
+"""
+
+import struct
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+import xcffib
+from xcffib import sync
+
+from compositor.overlay.x11.connection import XConnection
+from panel_model.errors import OffaxisError
+
+LEASE_SECONDS = 2.5
+RENEW_SECONDS = 1.0
+
+
+class LeaseExpiredError(Exception):
+    """The server has closed the connection, and so put the desktop back."""
+
+
+class Lease:
+    """`x` is the overlay's main connection."""
+
+    def __init__(self, x: XConnection) -> None:
+        self._x, self._own = x, XConnection()
+        self._token = self._own.new_id()
+        self._conditions = [
+            _condition(_server_time(x), sync.VALUETYPE.Relative, round(1000 * LEASE_SECONDS)),
+            _condition(self._token, sync.VALUETYPE.Absolute, 1),
+        ]
+        self._is_waiting = False
+        self.renewal_due = 0.0
+        """By `time.monotonic`."""
+
+    def renew(self, requests: Callable[[XConnection], object] = lambda _: None) -> None:
+        """The server carries out `requests`, which must not wait for replies, before this returns."""
+        own, now = self._own, time.monotonic()
+        try:
+            self._end_wait()
+            requests(own)
+            own.sync.CreateCounter(self._token, (0, 0))
+            done = own.core.GetInputFocus()
+            own.sync.Await(len(self._conditions), self._conditions)
+            own.core.KillClient(self._token)
+            own.link.flush()
+            self._is_waiting = True
+            done.reply()
+        except xcffib.ConnectionException:
+            raise LeaseExpiredError from None
+        self.renewal_due = now + RENEW_SECONDS
+
+    def is_alive(self) -> bool:
+        with suppress(LeaseExpiredError):
+            self.renew()
+            return True
+        return False
+
+    def release(self) -> None:
+        """End it as an expiry would, and return once the server has."""
+        own = self._own
+        with suppress(xcffib.ConnectionException):
+            self._end_wait()
+            own.sync.CreateCounter(self._token, (0, 0))
+            own.core.KillClient(self._token)
+            own.round_trip()
+        own.close()
+
+    def _end_wait(self) -> None:
+        # This raises if the connection is dead, when the token's number may be another client's.
+        list(self._own.events())
+        if self._is_waiting:
+            self._x.sync.DestroyCounter(self._token)
+            self._x.link.flush()
+
+
+def _condition(counter: int, kind: int, value: int) -> sync.WAITCONDITION:
+    trigger = (counter, kind, (0, value), sync.TESTTYPE.PositiveComparison)
+    return sync.WAITCONDITION.synthetic(trigger, (0, 0))
+
+
+def _server_time(x: XConnection) -> int:
+    """The counter of the server's milliseconds. xcffib misreads this reply's padding, so we parse it."""
+    cookie = x.sync.ListSystemCounters()
+    unpacker = x.link.wait_for_reply(cookie.sequence)
+    (words,) = unpacker.unpack("=4xI24x")
+    (listed,) = unpacker.unpack(f"={4 * words}s")
+    # A counter, its resolution and the length of its name come before each name.
+    if (start := listed.find(struct.pack("=H", 10) + b"SERVERTIME") - 12) < 0:
+        raise OffaxisError("this X server's SYNC extension has no clock; use X.Org 1.18 or later")
+    return int(struct.unpack_from("=I", listed, start)[0])
