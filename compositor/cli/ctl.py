@@ -26,9 +26,11 @@ def status(as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] 
     mode = "off" if not state["on"] else "on, but bypassed" if state["bypassed"] else "on"
     if state["on"] and state["wiped"]:
         mode += ", right half only"
+    tracking = state["tracking"]["state"]
     lines = [
         f"overlay: {mode} (process {state['pid']})",
         *map(_monitor_line, state["monitors"]),
+        *[f"head tracking: {tracking}"] * (tracking != "off"),
         "keys: " + ", ".join(f"{action} {key}" for action, key in state["keys"].items()),
         *(f"warning: {warning}" for warning in state["warnings"]),
     ]
@@ -56,6 +58,13 @@ def reload() -> None:
     """Read the config file and panels again. An error leaves the running settings alone."""
     _send("reload")
     print("reloaded")
+
+
+@ctl.command()
+def recentre() -> None:
+    """Take the head's present place for --eye. With no tracking, undo the eye keys."""
+    _send("recentre")
+    print("recentred")
 
 
 @ctl.command()

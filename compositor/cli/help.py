@@ -41,6 +41,7 @@ EXAMPLES = {
     "ctl status": "Ask what the overlay is doing.",
     "ctl toggle": "Turn the effect off, or on again.",
     "ctl reload": "Apply an edited config file.",
+    "ctl recentre": "Take where your head is now for its resting place.",
     "ctl stop": "End the overlay.",
     "autostart on": "Start the overlay, with your saved settings, at each login.",
     "doctor": "Find out why the overlay does not start or look right.",

@@ -1,5 +1,6 @@
 """`offaxis overlay`"""
 
+import sys
 from enum import StrEnum
 from typing import Annotated
 
@@ -15,6 +16,14 @@ class Capture(StrEnum):
     shm = "shm"
 
 
+def _uninstall() -> str:
+    if sys.platform != "linux":
+        return "the overlay installs nothing on this system, so there is nothing to remove"
+    from compositor.overlay.gnome.installation import uninstall
+
+    return uninstall()
+
+
 @with_settings()
 def overlay(
     options: Options,
@@ -28,8 +37,14 @@ def overlay(
     capture: Annotated[
         Capture, typer.Option(help="On X11: bind the desktop on the GPU, or copy it through shared memory.")
     ] = Capture.auto,
+    uninstall: Annotated[
+        bool, typer.Option("--uninstall", help="Remove the GNOME Shell extension, and do nothing else.")
+    ] = False,
 ) -> None:
     """Show the live desktop through the shader, full screen and click-through."""
+    if uninstall:
+        print(_uninstall())
+        return
     from compositor.overlay.planning import OverlayOptions
     from compositor.overlay.process import run_overlay
 

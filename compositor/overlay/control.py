@@ -15,9 +15,10 @@ from multiprocessing.connection import Client, Listener
 from pathlib import Path
 from typing import Any
 
+from compositor.overlay.session import detect_session
 from panel_model.errors import OffaxisError
 
-COMMANDS = ("status", "toggle", "reload", "stop")
+COMMANDS = ("status", "toggle", "reload", "recentre", "stop")
 _LONGEST_COMMAND, _LONGEST_REPLY = 64, 1 << 20
 _COMMAND_SECONDS = 5
 # A reload may have to solve a panel's physics first.
@@ -45,7 +46,9 @@ def address() -> str:
         folder = Path(tempfile.gettempdir(), f"offaxis-{os.getuid()}")
     _make_private(folder)
     display = re.sub(r"^unix(?=:)|\.0$", "", os.environ.get("DISPLAY", ""))
-    display = display or Path(os.environ.get("WAYLAND_DISPLAY", "")).name
+    # Under Wayland, only some of a session's processes may have been told of Xwayland.
+    if (wayland := os.environ.get("WAYLAND_DISPLAY")) and detect_session().name == "wayland":
+        display = Path(wayland).name
     return str(folder / f"display{re.sub(r'[^A-Za-z0-9.]', '-', display)}.sock")
 
 

@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from compositor.store.shortcuts import Shortcut
 from panel_model.formats.edid import Edid
+from panel_model.panel.model import Panel
 from panel_model.pipeline.plan import Plan
 from panel_model.rect import Rect
 from panel_model.settings import USUAL_REFRESH
@@ -50,7 +51,7 @@ class Monitor:
         return None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class MonitorPlan:
     """What to show on one monitor. Patterns count from its top left pixel, as the user sees it."""
 
@@ -58,6 +59,8 @@ class MonitorPlan:
     plan: Plan
     still: Plan
     """The fallback for when refreshes cannot be counted; `plan` itself unless that alternates."""
+    panel: Panel | None = None
+    """What they were compiled for, before any rotation."""
 
     @property
     def alternates(self) -> bool:
@@ -89,7 +92,7 @@ class Desktop(ABC):
     bits = 8
     """Per channel, of the desktop's pixels."""
     eye_interval = 0.0
-    """The fewest seconds between two calls of `move_eye`."""
+    """The fewest seconds between calls of `move_eye`. If infinite, no head is tracked; eye keys `show`."""
 
     @property
     def lost(self) -> bool:

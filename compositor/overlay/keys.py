@@ -34,6 +34,8 @@ class KeyBindings:
         lines = [", ".join(f"{keys[name]} {meaning}" for name, meaning in _MEANINGS.items() if name in keys)]
         if moves := [f"{keys[name]} {name.removeprefix('eye-')}" for name in EYE_MOVES if name in keys]:
             lines.append(f"to move the eye: {', '.join(moves)}")
+        if "recentre" in keys:
+            lines.append(f"{keys['recentre']} recentres the eye")
         return lines
 
     def warnings(self) -> list[str]:

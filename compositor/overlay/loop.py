@@ -15,11 +15,12 @@ from typing import Any
 from compositor.overlay.advice import ramp_advice
 from compositor.overlay.control import Request
 from compositor.overlay.desktop import MONITORS_CHANGED, Desktop, Monitor, MonitorPlan
+from compositor.overlay.eye import MovingEye
 from compositor.overlay.keys import KeyBindings
 from compositor.overlay.notices import Notices
 from compositor.overlay.planning import Compiled, OverlayOptions, Progress, compile_plans
 from compositor.store.config import Config
-from compositor.store.shortcuts import EYE_MOVES, EYE_STEP_MM
+from compositor.store.shortcuts import EYE_MOVES
 from panel_model.errors import OffaxisError
 
 log = logging.getLogger(__name__)
@@ -53,10 +54,12 @@ class Overlay:
         self._desktop, self._options, self._read_config = desktop, options, read_config
         self._notices, self._progress = Notices(say), progress
         self._keys = KeyBindings(desktop)
+        self._eye = MovingEye(desktop.eye_interval, desktop.wake)
         self._inbox: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
         self._monitors = desktop.monitors()
         self._plans: list[MonitorPlan] | None = None
-        """None until the first have come."""
+        """As compiled; None until the first have come."""
+        self._shown: list[MonitorPlan] = []
         self._on, self._wiped, self._running = True, False, True
         self._outdated, self._compiling = True, False
         self._reloads: list[Request] = []
@@ -74,18 +77,26 @@ class Overlay:
         if self._options.only and not set(names) & set(self._options.only):
             raise OffaxisError(f"there is no monitor {self._options.only[0]}; give one of {', '.join(names)}")
         self._keys.bind(self._options.config.keys, with_eye=False)
-        while self._running:
-            self._compile_next()
-            happened = self._desktop.wait(max(0.0, self._next_poll - time.monotonic()))
-            if MONITORS_CHANGED in happened:
-                self._follow_monitors()
-            for action in happened:
-                self._act(action)
-            while self._running and not self._inbox.empty():
-                self._inbox.get()()
-            if time.monotonic() >= self._next_poll:
-                self._poll()
-            self._draw()
+        try:
+            while self._running:
+                self._turn()
+        finally:
+            self._eye.track([])
+
+    def _turn(self) -> None:
+        self._compile_next()
+        happened = self._desktop.wait(max(0.0, min(self._next_poll, self._eye.due) - time.monotonic()))
+        if MONITORS_CHANGED in happened:
+            self._follow_monitors()
+        for action in happened:
+            self._act(action)
+        while self._running and not self._inbox.empty():
+            self._inbox.get()()
+        if time.monotonic() >= self._eye.due:
+            self._move_eye()
+        if time.monotonic() >= self._next_poll:
+            self._poll()
+        self._draw()
 
     def quit(self) -> None:
         self._running = False
@@ -93,6 +104,7 @@ class Overlay:
     def suspend(self) -> None:
         """Ctrl-Z. A stopped overlay would be a frozen screen."""
         self._desktop.show([], self._wiped)
+        self._eye.track([])
         os.kill(os.getpid(), signal.SIGSTOP)
         self._follow_monitors()
         self._show()
@@ -109,13 +121,24 @@ class Overlay:
             self._awaiting_frame.append(request)
 
     @property
-    def _shown(self) -> list[MonitorPlan]:
+    def _wanted(self) -> list[MonitorPlan]:
         return [each for each in self._plans or () if self._on and each.monitor in self._monitors]
 
     def _show(self) -> None:
+        self._shown = self._eye.place(self._wanted)
         log.info("treating %s", [each.monitor.name for each in self._shown])
         self._desktop.show(self._shown, self._wiped)
+        self._eye.track(self._wanted)
         self._next_poll = -math.inf
+
+    def _move_eye(self) -> None:
+        before, self._shown = self._shown, self._eye.place(self._wanted)
+        if self._shown == before:
+            return
+        if math.isinf(self._desktop.eye_interval):
+            self._show()
+        else:
+            self._desktop.move_eye(self._shown)
 
     def _act(self, action: str) -> None:
         if action == "quit":
@@ -127,14 +150,16 @@ class Overlay:
             self._wiped = not self._wiped
             self._show()
         elif action in EYE_MOVES:
-            steps = zip(self._options.eye_offset, EYE_MOVES[action][1], strict=True)
-            right, up, out = (offset + EYE_STEP_MM * step for offset, step in steps)
-            self._options = replace(self._options, eye_offset=(right, up, out))
-            self._outdated = True
+            self._eye.step(action)
+            self._explain_eye()
+        elif action == "recentre":
+            self._eye.recentre()
+            self._explain_eye()
 
     def _draw(self) -> None:
         self._desktop.draw()
-        self._notices.update("desktop", self._desktop.notes(), self._desktop.warnings())
+        warnings = [*self._desktop.warnings(), *self._eye.warnings()]
+        self._notices.update("desktop", self._desktop.notes(), warnings)
         requests, self._awaiting_frame = self._awaiting_frame, []
         for request in requests:
             request.answer(self._status())
@@ -163,9 +188,7 @@ class Overlay:
     def _compile(self, job: _Job) -> None:
         try:
             if job.reloads:
-                job.options = replace(
-                    job.options, config=self._read_config(), eye_offset=(0, 0, 0), panels={}
-                )
+                job.options = replace(job.options, config=self._read_config(), panels={})
             job.compiled = compile_plans(job.options, job.monitors, self._desktop.bits, self._progress)
             job.errors = self._named(job.compiled.errors)
         except OffaxisError as error:
@@ -180,7 +203,7 @@ class Overlay:
         starting, plans = self._plans is None, job.compiled.plans
         if not job.errors or not (starting or job.reloads):
             try:
-                self._keys.bind(job.options.config.keys, any(each.plan.settings.eye for each in plans))
+                self._keys.bind(job.options.config.keys, any(each.plan.viewer for each in plans))
             except OffaxisError as error:
                 job.errors.append(str(error))
         if job.errors and starting:
@@ -193,6 +216,7 @@ class Overlay:
             return
         if job.reloads:
             self._options = job.options
+            self._eye.reset()
             self._awaiting_frame += job.reloads
         self._plans = plans
         self._show()
@@ -200,18 +224,21 @@ class Overlay:
 
     def _explain(self, job: _Job) -> None:
         notes = self._named(job.compiled.notes)
-        notes += self._named(
-            (each.monitor, "the eye is at --eye {:g},{:g},{:g}".format(*eye))
-            for each in job.compiled.plans
-            if (eye := each.plan.settings.eye)
-        )
         named = {*job.options.only, *job.options.config.monitors}
         for name in sorted(named - {monitor.name for monitor in job.monitors}):
             notes.append(f"no monitor called {name} is connected now; `offaxis doctor` lists those that are")
         if not job.compiled.plans:
             notes.append("these settings change nothing on any monitor that is connected now")
         self._notices.update("plans", notes, [*job.errors, *self._named(job.compiled.warnings)])
+        self._explain_eye()
         self._notices.update("keys", self._keys.notes(), self._keys.warnings())
+
+    def _explain_eye(self) -> None:
+        places = ((each.monitor, self._eye.resting(each.plan)) for each in self._plans or ())
+        lines = (
+            (monitor, "the eye is at --eye {:g},{:g},{:g}".format(*eye)) for monitor, eye in places if eye
+        )
+        self._notices.update("eye", self._named(lines))
 
     def _named(self, lines: Iterable[tuple[Monitor, str]]) -> list[str]:
         several = len(self._monitors) > 1
@@ -224,6 +251,7 @@ class Overlay:
             "wiped": self._wiped,
             "compiling": self._compiling or self._outdated,
             **self._desktop.status(),
+            "tracking": self._eye.status(),
             "keys": self._keys.status(),
             "monitors": list(map(self._monitor_status, self._monitors)),
             "warnings": self._notices.warnings,

@@ -81,7 +81,10 @@ class Viewport:
             self.clock = FrameClock(plans.refresh, vsync=self._surface.vsync, force=self._force)
 
     def move_eye(self, plans: MonitorPlan) -> None:
-        self.change(plans)
+        self._surface.activate()
+        for presenter, plan in zip(self._presenters, (plans.plan, plans.still), strict=False):
+            presenter.swap_tables(plan)
+        self.plans, self._on_screen = plans, None
 
     @property
     def due(self) -> float:

@@ -30,8 +30,6 @@ class OverlayOptions:
     only: tuple[str, ...] = ()
     """The monitors to treat; none means all."""
     force: bool = False
-    eye_offset: tuple[int, int, int] = (0, 0, 0)
-    """Millimetres by which the keys have moved the eye."""
     panels: dict[str, Panel] = field(default_factory=dict, compare=False)
     """Loaded once, so that a file being edited has no effect until a reload."""
 
@@ -66,7 +64,7 @@ def compile_plans(
             continue
         compiled.notes += [(monitor, note) for note in plans.plan.notes]
         compiled.warnings += [(monitor, warning) for warning in (*warnings, *plans.plan.warnings)]
-        if plans.plan.settings.eye or not _changes_nothing(plans.plan, bits):
+        if plans.plan.viewer or not _changes_nothing(plans.plan, bits):
             compiled.plans.append(plans)
     return compiled
 
@@ -92,7 +90,7 @@ def _compile(
     with progress(f"Fitting to {settings.panel}") as report:
         plan = make_plan(panel, settings, report)
         still = make_plan(panel, still_version(settings), report) if plan.cycle > 1 else plan
-    return MonitorPlan(monitor, plan, still), warnings
+    return MonitorPlan(monitor, plan, still, panel), warnings
 
 
 def settings_for(options: OverlayOptions, monitor: Monitor, bits: int) -> Settings:
@@ -109,9 +107,6 @@ def settings_for(options: OverlayOptions, monitor: Monitor, bits: int) -> Settin
         settings = replace(settings, bits=deeper).with_hints(input_bits=bits)
     if "rotation" not in {*given, *options.config.named}:
         settings = replace(settings, rotation=90 * monitor.turns)
-    if settings.eye:
-        eye = np.clip(np.add(settings.eye, options.eye_offset), (-20000, -20000, 50), 20000)
-        settings = replace(settings, eye=tuple(eye.tolist()))
     return settings.on_screen(monitor.rect.size, monitor.millimetres).with_hints(refresh=monitor.refresh)
 
 

@@ -12,9 +12,12 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from compositor.overlay.desktop import Desktop
 from panel_model.errors import OffaxisError
+
+if TYPE_CHECKING:
+    from compositor.overlay.desktop import Desktop
 
 log = logging.getLogger(__name__)
 
@@ -65,7 +68,7 @@ def open_desktop(
     capture: str = "auto",
     force: bool = False,
     on_lost: Callable[[], None] = lambda: None,
-) -> Desktop:
+) -> "Desktop":
     """`on_lost` runs if a lost display ends the process from inside a library."""
     session = session or detect_session()
     if session.name == "x11":

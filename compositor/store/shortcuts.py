@@ -16,8 +16,16 @@ EYE_MOVES = {
     "eye-nearer": ("pageup", (0, 0, -1)),
     "eye-farther": ("pagedown", (0, 0, 1)),
 }
+# Windows sends AltGr as ctrl+alt, so there no default is a key that types: AltGr+Q is a German @.
+DEFAULT_KEYS = (
+    {"toggle": "ctrl+alt+shift+f9", "wipe": "ctrl+alt+shift+f10", "quit": "ctrl+alt+shift+f11"}
+    if sys.platform == "win32"
+    else {"toggle": "ctrl+alt+o", "wipe": "ctrl+alt+w", "quit": "ctrl+alt+q"}
+)
 # X11 desktops take the arrows with most other modifiers for their workspaces; Windows reserves its own key.
 _EYE_MODIFIERS = "ctrl+alt+shift" if sys.platform == "win32" else "ctrl+alt+super"
+EYE_KEYS = {action: f"{_EYE_MODIFIERS}+{key}" for action, (key, _) in EYE_MOVES.items()}
+EYE_KEYS["recentre"] = f"{_EYE_MODIFIERS}+home"
 
 MODIFIERS = ("ctrl", "alt", "shift", "super")
 _SYNONYMS = {
@@ -59,7 +67,7 @@ class Shortcut:
 
 def shortcuts(keys: Mapping[str, str], *, with_eye: bool) -> dict[str, Shortcut]:
     """The shortcut of each action, from the config file's keys."""
-    eye = {action: f"{_EYE_MODIFIERS}+{key}" for action, (key, _) in EYE_MOVES.items()} if with_eye else {}
+    eye = EYE_KEYS if with_eye else {}
     parsed = {action: _parse(action, text) for action, text in (eye | dict(keys)).items()}
     taken: dict[str, str] = {}
     for action, shortcut in parsed.items():

@@ -7,7 +7,7 @@ from tests.compositor.overlay.twins import PLAIN, treated
 
 AS_GPU = """
 import glfw
-from compositor.overlay import gl_window
+from compositor.ui import gl_window
 gl_window.is_software = lambda _: False
 """
 WITHOUT_BINDING_OR_SHARED_PIXMAPS = """
