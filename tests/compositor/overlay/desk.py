@@ -28,6 +28,7 @@ PROGRAMS = {
     "openbox": (["openbox"], ["WM_S0"]),
     "picom": ([*_PICOM, "--backend", "xrender"], ["_NET_WM_CM_S0"]),
     "picom-glx": ([*_PICOM, "--backend", "glx"], ["_NET_WM_CM_S0"]),
+    "xcompmgr": (["xcompmgr"], ["_NET_WM_CM_S0"]),
     "xfwm4": (["dbus-run-session", "xfwm4", "--compositor=on", "--vblank=off"], ["WM_S0", "_NET_WM_CM_S0"]),
 }
 
@@ -275,11 +276,11 @@ class Desk:
 class Overlay:
     """The real program, on a desk that ends it."""
 
-    def __init__(self, desk, *flags, program=OFFAXIS, wait=True):
+    def __init__(self, desk, *flags, program=OFFAXIS, wait=True, stderr=None):
         self.desk = desk
         with tempfile.NamedTemporaryFile(dir=desk.folder, delete=False) as log:
             self._log = Path(log.name)
-            self.process = desk.spawn(*program, "overlay", *map(str, flags), stderr=log)
+            self.process = desk.spawn(*program, "overlay", *map(str, flags), stderr=stderr or log)
         if wait:
             self.settled()
 

@@ -1,7 +1,11 @@
 """Keys, `ctl` and the config file, on the real program."""
 
 import json
+import os
+import pty
+import select
 import stat
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -13,15 +17,16 @@ from tests.compositor.overlay.desk import Overlay, gradient, patched
 from tests.compositor.overlay.twins import PLAIN, treated, untouched
 from tests.support import wait_for
 
-# Compiling waits for as long as a file named `hold` is in the desk's folder.
-HOLDS_COMPILING = patched("""
-import os, time
+# A fit keeps the interpreter busy for as long as a file named `hold` is in the desk's folder.
+SLOW_FIT = patched("""
+import os
 from compositor.store import plans
-def held(*arguments, real=plans.make_plan):
+def slow(panel, settings, progress, real=plans.make_plan):
+    progress(0.25)
     while os.path.exists(os.environ["XDG_RUNTIME_DIR"] + "/hold"):
-        time.sleep(0.01)
-    return real(*arguments)
-plans.make_plan = held
+        sum(number for number in range(100_000))
+    return real(panel, settings)
+plans.make_plan = slow
 """)
 
 
@@ -87,19 +92,42 @@ def test_a_reload_takes_new_settings_and_keys_and_an_error_changes_nothing(twins
     assert overlay.process.wait(60) == 0
 
 
-def test_keys_move_the_eye_and_the_screen_stays_live_while_that_compiles(twins):
-    viewer = {"panel": "tn", "split": "off", "screen": "344x194"}
+def test_it_answers_and_draws_during_a_fit_and_shows_a_bar(twins):
+    desk, (screen, terminal) = twins.covered, pty.openpty()
     twins.wallpaper(gradient(480, 360))
-    overlay = twins.overlay(settings=viewer | {"eye": "0,0,500"}, program=HOLDS_COMPILING)
-    twins.follows()
-    (hold := twins.covered.folder / "hold").touch()
-    twins.covered.run("xdotool", "key", *(f"ctrl+alt+super+{key}" for key in ("Up", "Up", "Right", "Prior")))
-    wait_for(lambda: overlay.ctl("status")["compiling"], "the key")
-    twins.wallpaper(gradient(480, 360, 1))
-    twins.follows()
+    desk.configure('panel = "ideal"\nsplit = "linear"')
+    desk.env["TERM"] = "xterm"
+    (hold := desk.folder / "hold").touch()
+    overlay = Overlay(desk, program=SLOW_FIT, wait=False, stderr=terminal)
+    said = b""
+    while b"25%" not in said:
+        assert select.select([screen], [], [], 60)[0]
+        said += os.read(screen, 4096)
+    assert b"Fitting to ideal" in said and overlay.ctl("status")["compiling"]
+    twins.shows(untouched)
     hold.unlink()
-    twins.shows(treated(**viewer, eye="20,40,480"))
-    overlay.says("--eye 20,40,480")
+    twins.shows(treated(**PLAIN))
+
+    hold.touch()
+    desk.configure('panel = "ideal"\nsplit = "power"')
+    with ThreadPoolExecutor() as pool:
+        reload = pool.submit(desk.offaxis, "ctl", "reload")
+        wait_for(lambda: overlay.ctl("status")["compiling"], "the fit")
+        twins.wallpaper(gradient(480, 360, 1))
+        twins.follows()
+        hold.unlink()
+    assert reload.result().stdout == "reloaded\n"
+    twins.shows(treated(panel="ideal", split="power"))
+    os.close(screen)
+    os.close(terminal)
+
+
+def test_an_assumed_panel_is_named_until_one_is_chosen(desk):
+    overlay = Overlay(desk, "--split=linear")
+    overlay.says("va is assumed; run `offaxis setup`")
+    assert any("offaxis setup" in line for line in overlay.ctl("status")["warnings"])
+    desk.configure('[monitors.screen]\npanel = "va"')
+    assert not any("offaxis setup" in line for line in overlay.ctl("reload")["warnings"])
 
 
 def test_a_key_is_read_however_it_is_spelt():

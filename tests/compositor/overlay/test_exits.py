@@ -27,7 +27,7 @@ def test_the_desktop_and_its_input_are_as_before(twins, way, status):
     overlay = twins.overlay(program=BREAKS_ON_WIPE)
     twins.follows()
     keys = overlay.ctl("status")["keys"]
-    assert f"{keys['quit']} quits" in overlay.said
+    overlay.says(f"{keys['quit']} quits")
     if way.startswith("SIG"):
         overlay.process.send_signal(getattr(signal, way))
     else:

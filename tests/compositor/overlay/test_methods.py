@@ -74,7 +74,7 @@ def test_without_vsync_it_shows_the_still_pattern_and_says_so(twins, mode, warns
     twins.follows()
     overlay.says("showing the still pattern")
     assert not overlay.ctl("status")["monitors"][0]["alternating"]
-    assert "headache" in overlay.said
+    overlay.says("headache")
     assert ("ghost image" in overlay.said) == warns
 
 

@@ -2,11 +2,10 @@
 
 from types import SimpleNamespace
 
-import numpy as np
 import pytest
 
 from compositor.overlay.desktop import Monitor
-from compositor.overlay.planning import OverlayOptions, settings_for, turned
+from compositor.overlay.planning import OverlayOptions, settings_for
 from compositor.overlay.x11.monitors import describe_output
 from compositor.store.config import Config
 from panel_model.formats.edid import parse_edid
@@ -14,7 +13,6 @@ from panel_model.rect import Rect
 from tests.compositor.overlay.desk import Overlay, gradient
 from tests.compositor.overlay.twins import PLAIN, flags, treated, untouched
 from tests.panel_model.formats.edids import make_edid
-from tests.support import s_curve_panel
 
 
 def by_monitor(*parts):
@@ -116,11 +114,5 @@ def test_fractional_scaling_is_resampling_and_rotation_is_not():
     assert (portrait.resampling, portrait.turns, portrait.refresh) == (None, 1, 60)
     settings = settings_for(OverlayOptions(Config()), portrait, 8)
     assert settings.screen == (296, 527) and settings.ppi == pytest.approx(92.7, abs=0.1)
-    assert settings_for(OverlayOptions(Config()), output(1920, 1080, rotation=4), 8).subpixels == "bgr"
-
-
-def test_a_panel_on_its_side_washes_out_from_above():
-    panel = s_curve_panel()
-    assert np.allclose(turned(panel, 1).curve((0, -50)), panel.curve((50, 0)))
-    assert np.allclose(turned(panel, 1).curve((50, 0)), panel.curve())
-    assert turned(panel, 1).side == (0, -50)
+    assert settings.rotation == 90
+    assert settings_for(OverlayOptions(Config(), {"rotation": 0}), portrait, 8).rotation == 0

@@ -23,6 +23,24 @@ class FakeMonitor:
             self.clock.presented((self.refresh + self._random.uniform(0, self._jitter)) * self.period)
 
 
+class QueueingMonitor:
+    """As Mesa's DRI3 loader: a swap returns as soon as one of its buffers is free."""
+
+    def __init__(self, clock, depth):
+        self.clock, self._depth, self._now, self._shown_at = clock, depth, 0.0, [0]
+        self.repeated = 0
+        """Refreshes that showed the same picture again."""
+
+    def show(self, work):
+        """`work` is the time taken to draw, in refreshes."""
+        self._now += work
+        refresh = max(self._shown_at[-1] + 1, math.ceil(self._now))
+        self.repeated += refresh - self._shown_at[-1] - 1
+        self._shown_at.append(refresh)
+        self._now = max(self._now, self._shown_at[-self._depth :][0])
+        self.clock.presented(self._now / 60)
+
+
 def steady(**monitor):
     played = FakeMonitor(FrameClock(60, vsync=True), **monitor)
     played.show(70)
@@ -57,15 +75,25 @@ def test_the_phase_follows_refreshes_and_not_pictures():
 def test_missed_refreshes_end_alternation_and_steady_ones_bring_it_back():
     monitor = steady()
     monitor.show(3, every=2)
+    monitor.show(3)  # Until then, queued frames might have covered for the late ones.
     assert (monitor.clock.alternating, monitor.clock.problem) == (False, MISSED)
     assert monitor.clock.due == pytest.approx(monitor.refresh / 60 + 2)
     monitor.show(70)
     assert (monitor.clock.alternating, monitor.clock.problem) == (True, None)
 
 
+@pytest.mark.parametrize(("depth", "hiccup"), [(2, 1.9), (3, 2.0), (3, 2.9), (2, 2.1), (3, 3.1), (3, 4.2)])
+def test_a_swap_queue_hides_a_slow_frame_and_only_repeated_refreshes_count(depth, hiccup):
+    monitor = QueueingMonitor(FrameClock(60, vsync=True), depth)
+    for frame in range(1, 1000):
+        monitor.show(hiccup if frame % 150 == 0 else 0.1)
+    assert (monitor.repeated > 0) == (hiccup > depth)
+    assert monitor.clock.missed == monitor.repeated and monitor.clock.alternating
+
+
 def test_a_machine_that_stays_slow_never_flashes_and_is_tried_ever_less_often():
     monitor = FakeMonitor(FrameClock(60, vsync=True))
-    for _ in range(60):
+    for _ in range(90):
         monitor.show(1, every=2)
         assert not monitor.clock.alternating
     assert monitor.refresh / 60 > 180

@@ -1,9 +1,12 @@
 """The paths that a GPU's driver takes, which the overlay avoids on the software renderer under Xvfb."""
 
+import numpy as np
 import pytest
+from xcffib import composite, shape
 
-from tests.compositor.overlay.desk import gradient, patched
-from tests.compositor.overlay.twins import PLAIN, treated
+from compositor.overlay.x11.connection import rect_of
+from tests.compositor.overlay.desk import Overlay, gradient, patched
+from tests.compositor.overlay.twins import PLAIN, Twins, flags, treated
 
 AS_GPU = """
 import glfw
@@ -23,6 +26,20 @@ def swap(window, real=glfw.swap_buffers):
     time.sleep(-time.monotonic() % 0.1 + 0.1 * os.path.exists(os.environ["XDG_RUNTIME_DIR"] + "/slow"))
     real(window)
 glfw.swap_buffers = swap
+"""
+# NVIDIA's root visual, for the pixmap that the overlay reads: Xvfb has that format too, but no such visual.
+RED_IN_THE_LOW_BITS = """
+from compositor.overlay.x11 import capture
+def shared(self, x, *rest, real=capture.SharedMemory.__init__):
+    visuals = (visual for depth in x.screen.allowed_depths for visual in depth.visuals)
+    root = next(visual for visual in visuals if visual.visual_id == x.screen.root_visual)
+    root.red_mask, root.blue_mask = 0x3FF, 0x3FF << 20
+    real(self, x, *rest)
+    formats = x.render.QueryPictFormats().reply().formats
+    x._formats[-1] = next(each.id for each in formats if each.depth == 30 and each.direct.red_shift == 0)
+    plain = x.picture
+    x.picture = lambda drawable, visual=None: plain(drawable, -1 if drawable == self.pixmap else visual)
+capture.SharedMemory.__init__ = shared
 """
 
 
@@ -54,3 +71,47 @@ def test_missed_refreshes_bring_the_still_pattern_and_steady_ones_the_alternatio
     slow.unlink()
     overlay.says("refreshes are steady")
     twins.shows(treated(1, **settings, alternate="staggered"))
+
+
+def test_two_monitors_share_one_window_that_the_server_could_flip(twins):
+    """X.Org's present_check_flip wants a window at 0,0, of the root's size, with nothing cut from it."""
+    twins.wallpaper(gradient(480, 360))
+    twins.run("xrandr", "--setmonitor", "left", "300/80x360/90+0+0", "screen")
+    twins.run("xrandr", "--setmonitor", "right", "180/40x201/50+300+33", "none")
+    window = twins.window(200, 40, gradient(240, 180, 1))
+    overlay = twins.overlay(program=patched(AS_GPU))
+    treat = twins.effect
+
+    def on_both(picture):
+        shown = np.zeros_like(picture)
+        for part in (np.s_[:, :300], np.s_[33:234, 300:]):
+            shown[part] = treat(picture[part])
+        return shown
+
+    twins.shows(on_both)
+    twins.repaint(window, gradient(240, 180, 2), (5, 7, 51, 33))
+    twins.follows()
+    desk = twins.covered
+    holder = desk.link(composite.key).GetOverlayWindow(desk.root).reply().overlay_win
+    (ours,) = desk.core.QueryTree(holder).reply().children
+    for each in (holder, ours):
+        (part,) = desk.link(shape.key).GetRectangles(each, shape.SK.Bounding).reply().rectangles
+        box = desk.core.GetGeometry(each).reply()
+        assert rect_of(part) == rect_of(box) == (0, 0, 480, 360)
+    assert [monitor["treated"] for monitor in overlay.ctl("status")["monitors"]] == [True, True]
+
+
+def test_mesa_is_told_to_leave_adaptive_sync_off(desk):
+    desk.env["adaptive_sync"] = "nonsense"
+    overlay = Overlay(desk, *flags(PLAIN), "--verbose")
+    # Mesa's own words: it reads its options from the environment, and complains of a value that is no switch.
+    overlay.says("option adaptive_sync overridden by environment")
+    assert "illegal environment value" not in overlay.said
+
+
+def test_at_depth_30_red_may_lie_in_the_low_bits(tmp_path):
+    with Twins(tmp_path, depth=30) as twins:
+        twins.window(0, 0, gradient(480, 360).astype(np.uint16) * 4)
+        twins.overlay("--capture=shm", program=patched(RED_IN_THE_LOW_BITS))
+        ten_bits = treated(**PLAIN, bits=10, input_bits=10)
+        twins.shows(lambda codes: ten_bits(codes << 6) >> 6)
