@@ -16,7 +16,9 @@ _FORMAT = values.choice(("hyprland", "mpv", "csv", "c", "reshade"))
 
 @with_settings()
 def export(
-    form: Annotated[str, typer.Argument(metavar="FORMAT", help="hyprland, mpv, reshade, csv, or c for a header.")],
+    form: Annotated[
+        str, typer.Argument(metavar="FORMAT", help="hyprland, mpv, reshade, csv, or c for a header.")
+    ],
     out: Annotated[Path, typer.Argument(metavar="OUT", help="The file to write.")],
     options: Options,
     monitor: Annotated[
@@ -27,7 +29,7 @@ def export(
     """Write the plan for another host: a shader, a table or a C header."""
     from compositor.export import hosts
     from compositor.export.baked import RESTING_EYE
-    from compositor.store.plans import input_files, make_plan
+    from compositor.store.plans import input_files
 
     form = _FORMAT.read("FORMAT", form)
     if monitor is not None and form != "hyprland":
@@ -35,7 +37,7 @@ def export(
     settings = options.settings()
     refuse_overwriting(out, input_files(settings))
     panel = messages.solved_panel(settings.panel)
-    plan = make_plan(panel, settings)
+    plan = messages.compiled_plan(panel, settings)
     exported = {
         "hyprland": lambda: hosts.hyprland(panel, plan, monitor),
         "reshade": lambda: hosts.reshade(plan, out.name),

@@ -3,13 +3,13 @@
 import re
 import textwrap
 from dataclasses import dataclass, replace
-from typing import get_args
 
 import numpy as np
 
 from panel_model.arrays import Ints
 from panel_model.pipeline.plan import WEIGHT_BITS, Plan
-from panel_model.settings import Guard, flag
+from panel_model.registry import GUARDS
+from panel_model.settings import flag
 
 FORMAT_VERSION = 1
 RESTING_EYE = "a fixed shader or table cannot follow the head, so it holds the plan for the resting eye"
@@ -37,7 +37,7 @@ class Baked:
             "WAYS": plan.tables.shape[1],
             "VARIANTS": plan.variants,
             "GUARD_SATURATED": int("saturated" in plan.guards),
-            **{f"{name.upper()}_LIMIT": plan.guard_limits.get(name, _NEVER) for name in get_args(Guard)},
+            **{f"{name.upper()}_LIMIT": plan.guard_limits.get(name, _NEVER) for name in GUARDS},
             "SELECTOR_MEAN_HALVES": ("pixel", "both", "block").index(plan.selector_input),
         }
         for name, sides, sizes in (

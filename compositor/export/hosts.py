@@ -33,7 +33,7 @@ class Export:
     def write(self, out: Path) -> None:
         """At every moment `out` is the old text with its picture, or the new text with its own."""
         previous = reshade_picture(out)
-        pictures = {out.with_name(name): data for name, data in self.pictures.items()}
+        pictures = {out.parent / name: data for name, data in self.pictures.items()}
         unwanted = [path for path in pictures if not os.path.lexists(path)]
         with interrupts_deferred():
             try:
@@ -135,7 +135,7 @@ def c_header(plan: Plan) -> Export:
     for name, array in baked.arrays.items():
         shape = " * ".join(map(str, array.shape))
         lines.append(f"\nstatic const {array.dtype}_t offaxis_{name.lower()}[1L * {shape}] = {{")
-        lines += [f"    {', '.join(map(str, row))}," for row in rows_of(array, 16)]
+        lines += [f"    {str(row)[1:-1]}," for row in rows_of(array, 16)]
         lines.append("};")
     lines += ["", shader_text("export/halftone.h"), "#endif\n"]
     size = sum(array.nbytes for array in baked.arrays.values())
