@@ -9,7 +9,7 @@ from typer.core import TyperCommand, TyperGroup
 
 # Each is a module here that holds a function, or a Typer group, of the same name.
 COMMAND_GROUPS = {
-    "Everyday": ("compare", "overlay", "ctl", "autostart", "doctor"),
+    "Everyday": ("setup", "compare", "overlay", "ctl", "autostart", "doctor"),
     "Your screen": ("panel", "measure", "calibrate", "check", "backlight"),
     "Pictures and other hosts": ("render", "simulate", "export"),
     "Testing": ("evaluate", "verify", "bench"),
@@ -34,6 +34,7 @@ OPTION_GROUPS = {
 }  # fmt: skip
 
 EXAMPLES = {
+    "setup": "Takes about two minutes. Run it once for each monitor.",
     "compare": "See what offaxis does, on a built-in picture.",
     "compare photo.jpg --panel tn --angle 0,-30": "Your own picture, on a TN panel from below.",
     "overlay": "Treat the desktop with your saved settings.",

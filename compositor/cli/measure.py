@@ -1,6 +1,7 @@
 """`offaxis measure`."""
 
 import shlex
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -12,7 +13,9 @@ from panel_model.errors import OffaxisError
 from panel_model.settings import USUAL_REFRESH
 
 if TYPE_CHECKING:
+    from compositor.measure.procedure import Setup
     from compositor.measure.record import Record
+    from compositor.overlay.desktop import Monitor
 
 _METER = values.choice(("spotread", "simulated"))
 _SIDE = values.numbers("H,V", (-80, 80), (-80, 80))
@@ -44,8 +47,7 @@ def measure(
     ] = False,
 ) -> None:
     """Build a profile of your screen, by eye or with a meter. --panel names the most similar preset."""
-    from compositor.measure.procedure import Procedure, Setup
-    from compositor.measure.record import Record
+    from compositor.measure.procedure import Setup
 
     meter = None if meter is None else _METER.read("--meter", meter)
     words = _WORDS.read("--meter-options", meter_options)
@@ -59,15 +61,29 @@ def measure(
         )
 
     settings = options.settings()
-    like = messages.solved_panel(settings.panel)
     setup = Setup(sides, settings.panel, meter, aim or meter == "simulated")
-    record = Record(name, Procedure(setup, like, settings.refresh or USUAL_REFRESH))
+    take_measurement(name, setup, settings.refresh, restart, words, force)
+
+
+def take_measurement(
+    name: str,
+    setup: "Setup",
+    refresh: float | None,
+    restart: bool,
+    spotread_options: Sequence[str] = (),
+    force: bool = False,
+    monitor: "Monitor | None" = None,
+) -> None:
+    from compositor.measure.procedure import Procedure
+    from compositor.measure.record import Record
+
+    record = Record(name, Procedure(setup, messages.solved_panel(setup.like), refresh or USUAL_REFRESH))
     if not restart:
         record.resume()
     if record.profile.exists() and not record.has_saved_profile:
         messages.warn(f"there is a profile called {name}, which a finished measurement will replace")
     try:
-        _run(record, words, force)
+        _run(record, list(spotread_options), force, monitor)
     finally:
         if record.has_saved_profile:
             print(messages.printable(f"Saved {record.profile}; use it with --panel {shlex.quote(name)}"))
@@ -76,13 +92,14 @@ def measure(
         messages.say(f"stopped after {done} steps; the same command resumes")
 
 
-def _run(record: "Record", spotread_options: list[str], force: bool) -> None:
+def _run(record: "Record", spotread_options: list[str], force: bool, monitor: "Monitor | None") -> None:
     from contextlib import ExitStack, closing
 
     from compositor.devices.meter import Meter, SimulatedMeter
     from compositor.devices.meter_spotread import Spotread
     from compositor.measure.guide import Guide
     from compositor.measure.loop import run_guide
+    from compositor.measure.pausing import overlay_paused
     from compositor.ui.gl_window import require_display
     from compositor.ui.window import Window
 
@@ -100,5 +117,8 @@ def _run(record: "Record", spotread_options: list[str], force: bool) -> None:
     with ExitStack() as stack:
         if procedure.setup.meter == "spotread":
             meter = stack.enter_context(closing(Spotread(spotread_options)))
-        window = stack.enter_context(Window("offaxis", (1100, 800), fullscreen=True))
+        window = stack.enter_context(Window("offaxis", (1100, 800), fullscreen=monitor is None))
+        if monitor is not None:
+            window.cover(monitor.name, monitor.rect)
+        stack.enter_context(overlay_paused())
         run_guide(window, Guide(record), meter, force)

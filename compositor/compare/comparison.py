@@ -1,6 +1,5 @@
 """The comparison window: its layout and its loop."""
 
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -26,8 +25,6 @@ _FIXED = _FLAGS.NO_TITLE_BAR | _FLAGS.NO_RESIZE | _FLAGS.NO_MOVE | _FLAGS.NO_BRI
 
 def run_comparison(window: Window, session: Session) -> None:
     """Returns when the user closes the window."""
-    # Each call into GLFW gives way to a compiling thread for this long; the usual 5 ms adds up to a stutter.
-    sys.setswitchinterval(0.0005)
     with Gui(window) as gui:
         _Comparison(window, gui, session).run()
 

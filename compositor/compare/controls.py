@@ -9,7 +9,7 @@ from compositor.compare.keys import CHOICES, shown_strength, treat_for_view
 from compositor.compare.session import WIDEST_ANGLE, Session
 from compositor.compare.treatment import in_words
 from compositor.text import printable
-from compositor.ui import theme
+from compositor.ui.gui import button
 from panel_model.methods import frc
 from panel_model.methods.patterns import pattern
 from panel_model.settings import Guard, Settings
@@ -112,7 +112,7 @@ def _ways(session: Session) -> None:
     for ways in (2, 4, 8):
         if ways > 2:
             imgui.same_line()
-        if _button(str(ways), width, ways == shown):
+        if button(str(ways), width, ways == shown):
             session.change(ways=ways)
         imgui.set_item_tooltip(
             "Subpixels that share a tone. More keep the colour better, in a coarser pattern."
@@ -148,15 +148,7 @@ def _second_column() -> float:
 
 
 def _half_button(label: str, lit: bool = False) -> bool:
-    return _button(label, _half_width(), lit)
-
-
-def _button(label: str, width: float, lit: bool) -> bool:
-    for part in (imgui.Col.BUTTON, imgui.Col.BUTTON_HOVERED):
-        imgui.push_style_color(part, theme.ACCENT_FILL if lit else imgui.get_style_color_vec4(part))
-    pressed = imgui.button(label, (width, 0))
-    imgui.pop_style_color(2)
-    return pressed
+    return button(label, _half_width(), lit)
 
 
 def _either(first: str, second: str, is_first: bool) -> bool:

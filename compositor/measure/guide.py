@@ -1,36 +1,21 @@
 """The pages of `measure` and what each key does on them. `screen` draws them."""
 
-from dataclasses import dataclass
-
 from compositor.devices.meter import Patch
+from compositor.measure.page import PREPARE, Page, match_page, steps_moved
 from compositor.measure.procedure import Step
 from compositor.measure.record import Record
 from compositor.ui.events import Key
 from panel_model.vision.geometry import HEAD_ON, Angle
 
-_MOVES = {"left": -1, "down": -1, "right": 1, "up": 1, "page_down": -8, "page_up": 8}
 _WHITE = Patch((255, 255, 255), (255, 255, 255))
 
-_PREPARE = (
-    "Let the screen warm up, and set its usual brightness and its native resolution. Turn off the overlay, "
-    "any night light and any colour profile. Each answer is saved, so you can stop and resume."
-)
+_PREPARE = f"{PREPARE} Each answer is saved, so you can stop and resume."
 _FLICKER_KEYS = "Enter: finish without it     F: start the flicker"
 _FLICKER = (
     "The profile is saved. One optional step remains, needed only for --alternate: it times the crystal "
     "with lines that FLICKER. Skip it if you, or anyone who can see the screen, has photosensitive epilepsy "
     "or gets migraines. Esc stops it at once."
 )
-
-
-@dataclass(frozen=True)
-class Page:
-    title: str
-    text: str
-    keys: str
-    patch: Patch | None = None
-    solid: int | None = None
-    """The level of the disc that the user is matching to the patch."""
 
 
 class Guide:
@@ -53,13 +38,7 @@ class Guide:
         count = f"{len(procedure.answers) + 1} of {procedure.total if patch.hold else procedure.required}"
         if not self._step.by_eye:
             return Page(f"Reading {count}", "Keep the meter still.", "", patch)
-        return Page(
-            f"Match {count}, {_direction(patch.angle)}",
-            _task(self._step),
-            f"← →: darker, brighter ({self._level})     Shift: faster     Enter: match     Backspace: back",
-            self._step.surround(self._level),
-            self._level,
-        )
+        return match_page(f"Match {count}, {_direction(patch.angle)}", self._step, self._level)
 
     @property
     def wants_reading(self) -> bool:
@@ -71,8 +50,8 @@ class Guide:
 
     def press(self, key: Key) -> None:
         is_matching = self.page.solid is not None
-        if key.name in _MOVES:
-            self.move(_MOVES[key.name] * (8 if key.shift else 1))
+        if steps := steps_moved(key):
+            self.move(steps)
         elif key.repeat:
             return  # A held Enter must not answer the next question too.
         elif key.name == "escape":
@@ -94,7 +73,7 @@ class Guide:
 
     def move(self, levels: int) -> None:
         if self._step is not None and self.page.solid is not None:
-            self._level = min(max(self._level + levels, self._step.choices[0]), self._step.choices[-1])
+            self._level = self._step.nearest(self._level + levels)
 
     def answer(self, given: object) -> None:
         self.record.answer(given)
@@ -135,14 +114,6 @@ class Guide:
         if angle != HEAD_ON:
             text = "Move your head, or turn or tilt the screen. A paper's corner folded in half shows 45°."
         return Page(f"Look {_direction(angle)}", f"{text} Stay there until told to move.", "Enter: ready")
-
-
-def _task(step: Step) -> str:
-    if step.turn:
-        change = "darker" if step.turn == "valley" else "brighter"
-        return f"Both greys move. Going down, stop where the disc is no longer the {change} one, or at 0."
-    blur = "Squint or step back until the lines blur. " if step.patch.first != step.patch.second else ""
-    return f"{blur}Make the disc as bright as its surround."
 
 
 def _direction(angle: Angle) -> str:

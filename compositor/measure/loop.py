@@ -5,7 +5,8 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack
 
 from compositor.devices.meter import Meter, MeterAsks
-from compositor.measure.guide import Guide, Page
+from compositor.measure.guide import Guide
+from compositor.measure.page import Page
 from compositor.measure.screen import Screen
 from compositor.ui.clock import FrameClock
 from compositor.ui.events import Key, Wheel
@@ -36,7 +37,7 @@ def run_guide(window: Window, guide: Guide, meter: Meter | None, force: bool) ->
 class _Loop:
     def __init__(self, window: Window, gui: Gui, guide: Guide, force: bool) -> None:
         self._window, self._gui, self._guide, self._force = window, gui, guide, force
-        self._screen = Screen(window, gui)
+        self._screen = Screen(window, gui, "stop for now")
         self._page: Page | None = None
         self._shown_since = 0.0
         self._clock: FrameClock | None = None
@@ -61,7 +62,7 @@ class _Loop:
             self._gui.touch()
         if time.perf_counter() >= clock.due if clock else self._gui.needs_frame:
             done = min(len(guide.procedure.answers) / guide.procedure.required, 1)
-            self._screen.draw(page, clock.frame if clock and clock.alternating else 0, done)
+            self._screen.draw(page, done, clock.frame if clock and clock.alternating else 0)
             if clock:
                 clock.presented(time.perf_counter())
             if is_new:

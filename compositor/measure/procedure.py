@@ -1,10 +1,9 @@
 """What to ask next, and the panel that the answers describe. The answers so far are the only state."""
 
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import combinations, product
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -15,6 +14,8 @@ from panel_model.panel import by_eye
 from panel_model.panel.measured import panel_from_samples, spans_colours
 from panel_model.panel.model import Panel, Response
 from panel_model.vision.geometry import HEAD_ON, Angle
+
+Asked = TypeVar("Asked")
 
 GREYS = tuple(range(0, 256, 15))
 PRIMARIES: tuple[Levels, ...] = ((255, 0, 0), (0, 255, 0), (0, 0, 255))
@@ -50,6 +51,9 @@ class Step:
             return 128 if self.turn == "valley" else self.choices[-1]
         return self.choices[0 if self.patch.first == self.patch.second else len(self.choices) * 2 // 3]
 
+    def nearest(self, level: int) -> int:
+        return min(max(level, self.choices[0]), self.choices[-1])
+
     def surround(self, level: int) -> Patch:
         """What lies round the disc while the observer tries a level."""
         higher = _grey(level + by_eye.GAP)
@@ -58,6 +62,25 @@ class Step:
 
 class _Unanswered(Exception):
     pass
+
+
+def first_unanswered(
+    script: Callable[[Callable[[Asked], Any]], object], answers: Sequence[Any]
+) -> Asked | None:
+    """Run a script that asks questions, giving it these answers, until they run out."""
+    asked = []
+
+    def ask(question: Asked) -> Any:
+        asked.append(question)
+        if len(asked) > len(answers):
+            raise _Unanswered
+        return answers[len(asked) - 1]
+
+    try:
+        script(ask)
+    except _Unanswered:
+        return asked[-1]
+    return None
 
 
 @dataclass
@@ -114,23 +137,17 @@ class Procedure:
             raise ValueError("the answer does not fit its step")
 
     def _replayed(self) -> tuple[_Findings, Step | None]:
-        found, asked = _Findings(), []
+        found = _Findings()
 
-        def ask(step: Step) -> Any:
-            asked.append(step)
-            if len(asked) > len(self.answers):
-                raise _Unanswered
-            return self.answers[len(asked) - 1]
-
-        with suppress(_Unanswered):
+        def script(ask: Callable[[Step], Any]) -> None:
             (_read if self.setup.meter else _match)(HEAD_ON, ask, found)
             for angle in self.setup.sides:
                 (_read if self.setup.aimed else _match)(angle, ask, found)
             for hold, (dark, bright) in product(self._holds, _RESPONSE_PAIRS):
                 choices = range(0) if self.setup.meter else range(dark, bright + 1)
                 found.swapping.append(ask(Step(Patch(_grey(dark), _grey(bright), hold=hold), choices)))
-            return found, None
-        return found, asked[-1]
+
+        return found, first_unanswered(script, self.answers)
 
     def check(self) -> None:
         """Raise, and forget the readings, as soon as they show that the meter did not see the screen."""
@@ -166,6 +183,7 @@ class Procedure:
             notes=self._notes(name, found),
             primaries=primaries,
             usual_angle=self.setup.sides[0],
+            **({"screen": like.screen, "ppi": like.ppi} if like.name == name else {}),
             response=None if unanswered else self._response(found.swapping, head_on.sum(axis=1)),
         )  # fmt: skip
 
@@ -179,7 +197,7 @@ class Procedure:
         return Response(holds, np.divide(RESPONSE_LEVELS, 255), excess + excess.transpose(0, 2, 1))
 
     def _notes(self, name: str, found: _Findings) -> tuple[str, ...]:
-        like = self.like.name
+        like = "its earlier profile" if self.like.name == name else self.like.name
         if self.setup.meter == "simulated":
             return (f"{name} was read from the {like} model by a simulated meter",)
         if self.setup.meter is None:

@@ -13,6 +13,7 @@
 """
 
 import ctypes
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -68,6 +69,8 @@ class Gui:
     """A context manager. Multiply your own sizes by `scale`; text and controls follow it by themselves."""
 
     def __init__(self, window: Window) -> None:
+        # Each call into GLFW gives way to a compiling thread for this long; the usual 5 ms would stutter.
+        sys.setswitchinterval(0.0005)
         self._window = window
         self._imgui = imgui.create_context()
         io = imgui.get_io()
@@ -148,6 +151,14 @@ class Gui:
         imgui.push_font(self.bold if bold else self.regular, theme.TEXT_SIZE * size)
         yield
         imgui.pop_font()
+
+
+def button(label: str, width: float, lit: bool = False) -> bool:
+    for part in (imgui.Col.BUTTON, imgui.Col.BUTTON_HOVERED):
+        imgui.push_style_color(part, theme.ACCENT_FILL if lit else imgui.get_style_color_vec4(part))
+    pressed = imgui.button(label, (width, 0))
+    imgui.pop_style_color(2)
+    return pressed
 
 
 def _set_style(scale: float) -> None:

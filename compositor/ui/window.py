@@ -142,6 +142,17 @@ class Window(GlWindow):
             mode = glfw.get_video_mode(monitor)
             glfw.set_window_monitor(self.handle, monitor, 0, 0, *mode.size, mode.refresh_rate)
 
+    def cover(self, name: str, place: Rect) -> None:
+        """Fill a monitor, known by its name or else by its place on the desktop."""
+        found = [each for each in glfw.get_monitors() if _name(each) == name]
+        found += [each for each in glfw.get_monitors() if _place(each) == place]
+        if found:
+            mode = glfw.get_video_mode(found[0])
+            glfw.set_window_monitor(self.handle, found[0], 0, 0, *mode.size, mode.refresh_rate)
+        else:  # Only a part of what GLFW takes for one monitor.
+            glfw.set_window_attrib(self.handle, glfw.DECORATED, False)
+            glfw.set_window_monitor(self.handle, None, *place, glfw.DONT_CARE)  # type: ignore[arg-type]
+
     def _pixels_per_point(self) -> float:
         """Wayland and macOS count windows and the pointer in points."""
         return self.size[0] / max(glfw.get_window_size(self.handle)[0], 1)
@@ -196,6 +207,15 @@ class Window(GlWindow):
         glfw.set_window_refresh_callback(handle, lambda *_: report(Exposed()))
         glfw.set_framebuffer_size_callback(handle, lambda *_: report(Exposed()))
         glfw.set_window_content_scale_callback(handle, lambda *_: report(Exposed()))
+
+
+def monitor_places() -> list[tuple[str, Rect]]:
+    """GLFW must have been started."""
+    return [(_name(each), _place(each)) for each in glfw.get_monitors()]
+
+
+def _name(monitor: Any) -> str:
+    return os.fsdecode(glfw.get_monitor_name(monitor) or "")
 
 
 def _place(monitor: Any) -> Rect:

@@ -65,15 +65,15 @@ class Identity:
         h, v = kind.side
         note = f"{name} is the {kind.name} model, fitted to {MATCHES} matches by eye"
         return replace(
-            whole, light=whole.light[:, :, ::3], usual_angle=(h, v if self.up >= 0 else -v), notes=(note,)
+            whole, light=whole.light[:, :, ::5], usual_angle=(h, v if self.up >= 0 else -v), notes=(note,)
         )
 
 
-def take_matches(ask: Callable[[Place, by_eye.Question], int]) -> Matches:
-    head_on = by_eye.head_on_tones(lambda question: ask(Place.CENTRE, question), _HEAD_ON_MATCHES)
+def take_matches(ask: Callable[[tuple[Place, by_eye.Question]], int]) -> Matches:
+    head_on = by_eye.head_on_tones(lambda question: ask((Place.CENTRE, question)), _HEAD_ON_MATCHES)
     # Where greys invert, the match can lie above the brighter line.
     levels = {
-        place: [ask(place, by_eye.Question((0, bright), range(1, 255))) for bright in lines]
+        place: [ask((place, by_eye.Question((0, bright), range(1, 255)))) for bright in lines]
         for place, lines in _LINES.items()
     }
     return Matches(head_on, levels)
@@ -99,20 +99,25 @@ def identify(matches: Matches, height: float, distance: float, kinds: Iterable[P
             found += [_miss(greys, (0, bright), level) for bright, level in pairs]
         return np.stack(found, axis=1)
 
+    def misfit(found: Floats) -> Floats:
+        return ((found / _LEVEL_SPREAD) ** 2).sum(axis=1)
+
     def cost(found: Floats, stretches: Floats) -> Floats:
-        return ((found / _LEVEL_SPREAD) ** 2).sum(axis=1) + ((np.abs(stretches) - 1) / _STRETCH_SPREAD) ** 2
+        return misfit(found) + ((np.abs(stretches) - 1) / _STRETCH_SPREAD) ** 2
 
     fits = []
     for kind in kinds:
         side = misses(kind, (Place.SIDE,), _STRETCHES)
-        across = int(cost(side, _STRETCHES).argmin())
+        # The mildest that explains the matches, so that their noise is never corrected for.
+        across = int((misfit(side) <= misfit(side).min() + 1).argmax())
         # So near the normal, only a panel that differs above and below shifts enough to be measured.
         ups = np.append(_STRETCHES, -_STRETCHES) if _is_lopsided(kind) else _STRETCHES[[across]]
         edges = misses(kind, (Place.TOP, Place.BOTTOM), ups)
-        up = int(cost(edges, ups).argmin())
-        total = cost(side, _STRETCHES)[across] + cost(edges, ups)[up]
-        miss = max(side[across].max(), edges[up].max())
-        fits.append((total, Identity(kind, float(_STRETCHES[across]), float(ups[up]), float(miss), head_on)))
+        costs = cost(edges, ups) if len(ups) > 1 else misfit(edges)
+        up = int(costs.argmin())
+        miss = float(max(side[across].max(), edges[up].max()))
+        identity = Identity(kind, float(_STRETCHES[across]), float(ups[up]), miss, head_on)
+        fits.append((cost(side, _STRETCHES).min() + costs[up], identity))
     return min(fits, key=lambda fit: fit[0])[1]
 
 

@@ -32,7 +32,7 @@ def find(picture, screen):
 
 
 class Driver:
-    def __init__(self, process):
+    def __init__(self, process, size):
         self.process = process
 
         def found():
@@ -41,7 +41,8 @@ class Driver:
 
         self.window = wait_for(found, "the window")
         xdotool("windowmove", self.window, 0, 0, "windowfocus", "--sync", self.window)
-        self.resize(1280, 800)
+        if size:
+            self.resize(*size)
         self.point(0, 0)
 
     def resize(self, width, height):
@@ -130,10 +131,10 @@ class Driver:
 
 
 @contextmanager
-def running(folder, *arguments, program=OFFAXIS):
+def running(folder, *arguments, program=OFFAXIS, size=(1280, 800)):
     command = [*program, *map(str, arguments)]
     with subprocess.Popen(command, cwd=folder, stderr=subprocess.PIPE, text=True) as process:
         try:
-            yield Driver(process)
+            yield Driver(process, size)
         finally:
             stop(process)
