@@ -25,6 +25,8 @@ from panel_model.pipeline.plan import Plan
 log = logging.getLogger(__name__)
 
 _START_SECONDS = 30
+_BYTES_A_SECOND = 16e6
+"""Of tables for a moving eye. The shell must copy them all, and pause to collect them."""
 _ABSENT = ("UnknownMethod", "UnknownObject", "UnknownInterface", "NotClaimed")
 """How a call fails while the extension is off, or has just been started afresh."""
 _TOLERATED_SHARE = 0.05
@@ -55,7 +57,7 @@ def render_in_shell(bus: Bus, tables: TablePicture, picture: Ints) -> Ints:
 
 
 class GnomeDesktop(Desktop):
-    eye_interval = 1 / 60
+    eye_interval = 1 / 30
 
     def __init__(self) -> None:
         self._bus = Bus()
@@ -129,8 +131,15 @@ class GnomeDesktop(Desktop):
             raise OffaxisError(next(iter(self._failures.values())))
 
     def move_eye(self, plans: Sequence[MonitorPlan]) -> None:
-        self._plans = plans
-        self._send()
+        self._plans, sent = plans, 0
+        for each in plans:
+            if each.monitor.name in self._shown:
+                tables = TablePicture.of(each.still)
+                first_row = tables.constants["TABLES_AT"] // tables.constants["TEXELS_ACROSS"]
+                pairs = tables.texels[first_row:].view("<u2")[..., 0].tobytes()
+                self._ask("ReplaceDrives", "say", each.monitor.name, pairs)
+                sent += len(pairs)
+        self.eye_interval = max(GnomeDesktop.eye_interval, sent / _BYTES_A_SECOND)
 
     def _send(self) -> None:
         before, self._shown = self._shown, set()

@@ -19,8 +19,9 @@ const MAIN = `vec2 size = vec2(screen_width, screen_height);
     cogl_color_out = vec4(halftoned(floor(cogl_tex_coord_in[0].st * size), size, 0.0), 1.0);`;
 const IDENTITY = new Graphene.Matrix().init_identity();
 
-// Cogl knows a compiled program by its snippet, so a plan that was just proved is not compiled again.
-let latest = {};
+// Cogl knows a compiled program by its snippet, so keeping those saves compiling again.
+const snippets = new Map();
+const MOST_SNIPPETS = 16;
 
 function snippetFor(constants) {
     const known = Object.entries(constants).filter(([name]) => CONSTANTS.has(name));
@@ -29,11 +30,12 @@ function snippetFor(constants) {
         return `#define ${name} ${value}\n`;
     });
     const defines = lines.join('');
-    if (latest.defines !== defines) {
-        latest = {defines, snippet: Cogl.Snippet.new(FRAGMENT_HOOK, defines + SHADER, null)};
-        latest.snippet.set_replace(MAIN);
+    if (!snippets.has(defines)) {
+        if (snippets.size === MOST_SNIPPETS) snippets.clear();
+        snippets.set(defines, Cogl.Snippet.new(FRAGMENT_HOOK, defines + SHADER, null));
+        snippets.get(defines).set_replace(MAIN);
     }
-    return latest.snippet;
+    return snippets.get(defines);
 }
 
 // Cogl reads as many bytes as the texture holds, whatever it was given.
@@ -86,6 +88,27 @@ export class Pass {
             Object.assign(this, {key, pipeline, readsNeighbours: Boolean(constants.READS_NEIGHBOURS)});
         }
         this.tables.set_data(RGBA, 4 * width, texels, 0);
+    }
+
+    // The drive tables are the texture's last rows, and use only its red and green.
+    replaceDrives(pairs) {
+        const [width, height] = [this.tables.get_width(), this.tables.get_height()];
+        const rows = pairs.length / (2 * width);
+        if (!Number.isInteger(rows) || rows < 1 || rows > height)
+            throw new Error(`${pairs.length} bytes are not whole rows of the texels`);
+        this.tables.set_region(
+            0,
+            0,
+            0,
+            height - rows,
+            width,
+            rows,
+            width,
+            rows,
+            Cogl.PixelFormat.RG_88,
+            2 * width,
+            pairs,
+        );
     }
 
     // Shades a given picture off screen.

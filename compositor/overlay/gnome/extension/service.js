@@ -4,6 +4,7 @@ import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 import Meta from 'gi://Meta';
 import Shell from 'gi://Shell';
+import System from 'system';
 import {forceFullRedraws, fullRedrawsForced, inhibitScanout} from './compat.js';
 import {Pass} from './pass.js';
 
@@ -16,10 +17,13 @@ const METHODS = {
     Bind: [['a(ssb)'], 'as'],
     Render: [['a{su}', 'ay', 'u', 'u', 'ay'], 'ay'],
     Show: [['s', 'a{su}', 'ay', 'b']],
+    ReplaceDrives: [['s', 'ay']],
     Hide: [['s']],
     Count: [['s'], '(tt)'],
 };
 const MOST_KEYS = 32;
+// The garbage collector cannot see how large a message is, and would let them pile up for ten seconds.
+const BYTES_BETWEEN_COLLECTIONS = 64 << 20;
 // Not in a password dialog.
 const KEY_MODES = Shell.ActionMode.NORMAL | Shell.ActionMode.OVERVIEW | Shell.ActionMode.POPUP;
 
@@ -40,6 +44,7 @@ export class Service {
     #keys = new Map();
     #casts = new Set();
     #client = null;
+    #garbage = 0;
 
     constructor(Main) {
         this.main = Main;
@@ -73,6 +78,12 @@ export class Service {
             call.return_value(gives ? new GLib.Variant(`(${gives})`, [result]) : null);
         } catch (error) {
             call.return_dbus_error(`${NAME}.Failed`, error.message);
+        } finally {
+            for (const value of values) this.#garbage += value.byteLength ?? 0;
+            if (this.#garbage > BYTES_BETWEEN_COLLECTIONS) {
+                this.#garbage = 0;
+                System.gc();
+            }
         }
     }
 
@@ -130,6 +141,11 @@ export class Service {
         pass.load(constants, texels);
         this.#passes.set(monitor, Object.assign(pass, {shown: true, wiped}));
         this.#update();
+    }
+
+    ReplaceDrives(monitor, pairs) {
+        this.#passes.get(monitor)?.replaceDrives(pairs);
+        global.stage.queue_redraw();
     }
 
     Hide(monitor) {

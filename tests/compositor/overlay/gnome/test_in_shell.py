@@ -22,7 +22,9 @@ from compositor.store.plans import make_plan
 from panel_model.errors import OffaxisError
 from panel_model.pipeline import reference
 from panel_model.pipeline.compiler import compile_plan
+from panel_model.pipeline.zones import seen_from
 from panel_model.settings import Settings
+from tests.compositor.devices.tracking.heads import free_port, send_pose
 from tests.compositor.overlay.desk import Overlay
 from tests.compositor.overlay.gnome.shell import Shell
 from tests.support import s_curve_panel, wait_for
@@ -151,7 +153,8 @@ def test_each_monitor_is_exact_at_any_scale_and_rotation(shell, desktop):
 
 
 def test_a_moved_eye_swaps_the_tables_and_compiles_nothing(shell, desktop, wallpaper):
-    plans = [plan_of(split="off", eye=eye, screen="344x194") for eye in ("0,0,400", "150,0,400")]
+    plans = [plan_of(eye="0,0,400", screen="344x194")]
+    plans.append(seen_from(plans[0], (150, 0, 400)))
     pictures = [reference.render(plan, wallpaper) for plan in plans]
     assert (pictures[0] != pictures[1]).mean() > 0.5
     show(desktop, plans[0])
@@ -243,6 +246,9 @@ def test_bad_data_is_refused_and_leaves_the_effect_as_it_was(shell, desktop, wal
             desktop._bus.call(*SHOW, "Meta-0", constants, data, False)
     with pytest.raises(BusError, match="texels"):
         desktop._bus.call(OVERLAY, "Render", "a{su}ayuuay", good, texels, 64, 64, b"short")
+    for size in (0, 511, 1 << 22):
+        with pytest.raises(BusError, match="whole rows"):
+            desktop._bus.call(OVERLAY, "ReplaceDrives", "say", "Meta-0", bytes(size))
     with pytest.raises(BusError, match="does not match"):
         desktop._bus.call(OVERLAY, "Show", "s", "Meta-0")
     with pytest.raises(BusError, match="at most"):
@@ -343,6 +349,23 @@ def test_a_monitor_that_is_plugged_in_gets_its_settings_and_kill_9_restores_all(
     assert not shell.probe("fullRedrawsForced")
     with closing(GnomeDesktop()) as desktop:
         assert desktop.claim()
+
+
+def test_the_screen_follows_a_tracked_head(shell, wallpaper):
+    port = free_port()
+    viewer = ("--panel", "tn", "--eye", "0,0,500", "--screen", "344x194", "--track", f"opentrack:{port}")
+    overlay = Overlay(shell, *viewer)
+    plan = plan_in(overlay.settled()["monitors"][0])
+    at_rest, moved = (reference.render(seen_from(plan, (0, up, 500)), wallpaper) for up in (0, 120))
+    shell.wait_to_see(at_rest)
+
+    def share_of_the_way_left():
+        for _ in range(5):
+            send_pose(port, (0, 120, 0))
+        return np.abs(shell.grab().astype(int) - moved).mean() / np.abs(at_rest.astype(int) - moved).mean()
+
+    wait_for(lambda: share_of_the_way_left() < 0.1, "the picture to follow")
+    shell.wait_to_see(at_rest)  # The head is lost.
 
 
 def test_uninstalling_and_a_first_run(shell, wallpaper, cli, refusal):
