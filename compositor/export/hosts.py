@@ -12,7 +12,7 @@ import numpy as np
 from PIL import Image
 
 from compositor.export.baked import Baked, defines, heading, reads_neighbours, rows_of
-from compositor.export.hyprland import EVERY_MONITOR, THINNED, packed, screen_shader
+from compositor.export.hyprland import EVERY_MONITOR, THINNED, UPRIGHT_SINCE, packed, screen_shader
 from compositor.export.table_picture import TablePicture
 from compositor.gpu.programs import shader_text
 from compositor.process import interrupts_deferred
@@ -63,6 +63,8 @@ def hyprland(panel: Panel, plan: Plan, monitor: int | None = None) -> Export:
     notes = ["set decoration:screen_shader to FILE in Hyprland's config, or just run `offaxis overlay`"]
     if tables.is_thinned:
         notes.append(THINNED)
+    if plan.settings.rotation:
+        notes.append("before Hyprland {}.{}, set DRAWS_UPRIGHT to 0 at the file's top".format(*UPRIGHT_SINCE))
     if reads_neighbours(plan):
         notes.append(
             "this split reads neighbouring pixels, so also set debug:damage_tracking to 1, "

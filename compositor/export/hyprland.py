@@ -16,6 +16,9 @@ from panel_model.pipeline.plan import Plan
 MOST_CONSTANT_BYTES = 56 * 1024
 """Drivers keep a shader's constant arrays in a 64 KiB buffer, and crawl or fail past that."""
 
+UPRIGHT_SINCE = (0, 57)
+"""From this version the shader sees a rotated monitor as the user does; before it, in the panel's rows."""
+
 EVERY_MONITOR = -1
 THINNED = "the tables were thinned to fit a shader, so levels differ a little from `render`'s"
 
@@ -112,7 +115,9 @@ def _in_whole_codes(plan: Plan) -> Plan:
     return replace(plan, tables=plan.tables // scale, threshold=plan.threshold * 0, fraction_bits=0)
 
 
-def screen_shader(monitors: Mapping[int, tuple[Packed, int]], wiped: bool = False) -> str:
+def screen_shader(
+    monitors: Mapping[int, tuple[Packed, int]], wiped: bool = False, upright: bool = True
+) -> str:
     """One shader serves all monitors: by ID, each one's plan and its quarter turns clockwise.
 
     `wiped` leaves the left half of each untreated.
@@ -131,6 +136,8 @@ def screen_shader(monitors: Mapping[int, tuple[Packed, int]], wiped: bool = Fals
     lines = (
         "#version 300 es",  # Hyprland picks its vertex shader by the file's first characters.
         "// For decoration:screen_shader in Hyprland 0.50 or later.",
+        "// On a rotated monitor, this must be 0 before Hyprland {}.{}.".format(*UPRIGHT_SINCE),
+        f"#define DRAWS_UPRIGHT {upright:d}",
         "precision highp float;\nprecision highp int;",
         host.replace("// The plans go here.", "\n".join(map(_section, plans, range(len(plans))))),
     )

@@ -3,18 +3,18 @@ uniform highp sampler2D tex;
 uniform int wl_output;
 layout(location = 0) out vec4 fragColor;
 
-// Hyprland draws in the panel's own rows, and a plan counts pixels as the desktop stands.
+// A plan counts pixels as the desktop stands. They are found from gl_FragCoord, which keeps the pattern on
+// the panel's pixels while Hyprland zooms.
 vec2 desktop_pixel, desktop_size;
 mat2 to_texcoord;
 
 // `right` is the desktop's x axis in the panel's pixels.
 void orient(vec2 right) {
-    mat2 to_panel = mat2(right, -right.y, right.x);
+    mat2 to_buffer = DRAWS_UPRIGHT == 1 ? mat2(1.0) : mat2(right, -right.y, right.x);
     vec2 size = vec2(textureSize(tex, 0));
-    if (abs(to_texcoord[0].y) > abs(to_texcoord[0].x)) size = size.yx;
-    desktop_size = abs(size * to_panel);
-    desktop_pixel = floor((gl_FragCoord.xy - 0.5 * size) * to_panel + 0.5 * desktop_size);
-    to_texcoord *= to_panel;
+    desktop_size = abs(size * to_buffer);
+    desktop_pixel = floor((gl_FragCoord.xy - 0.5 * size) * to_buffer + 0.5 * desktop_size);
+    to_texcoord *= to_buffer;
 }
 
 vec3 colour_at(vec2 pixel) {

@@ -12,25 +12,26 @@ import socket
 import time
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import ExitStack, suppress
-from typing import Any
+from typing import Any, cast
 
 from compositor.export.baked import RESTING_EYE, reads_neighbours
-from compositor.export.hyprland import THINNED, Packed, packed_together, screen_shader
+from compositor.export.hyprland import THINNED, UPRIGHT_SINCE, Packed, packed_together, screen_shader
 from compositor.overlay.desktop import MONITORS_CHANGED, Desktop, Finding, Monitor, MonitorPlan
 from compositor.overlay.hyprland import binds
 from compositor.overlay.hyprland.ipc import Hyprland, connect, instance_folder
 from compositor.overlay.hyprland.overrides import Overrides, start_watchdog
-from compositor.store.panels import load_panel
 from compositor.store.shortcuts import Shortcut
 from panel_model.errors import OffaxisError
 from panel_model.files import write_atomically
 from panel_model.formats.edid import connected_edids
+from panel_model.panel.model import Panel
 from panel_model.rect import Rect
 
 NEVER_RUN = "the Hyprland overlay follows Hyprland's source but has never run inside Hyprland"
 _SHADER, _DAMAGE = "decoration:screen_shader", "debug:damage_tracking"
 _WHOLE_MONITOR, _CHANGED_AREAS = 1, 2
 _OLDEST = (0, 50)
+_TOO_OLD = "the shader needs Hyprland {}.{} or later; update it".format(*_OLDEST)
 _IN_PLAN, _IN_SHADER = ("x", "y", "width", "height", "transform"), ("id", "colorManagementPreset")
 _NO_SHADER = ("", "[[EMPTY]]")
 
@@ -40,6 +41,8 @@ class HyprlandDesktop(Desktop):
 
     def __init__(self) -> None:
         self._hyprland = Hyprland(instance_folder())
+        found = re.search(r"\d+\.\d+\.\d+", self._hyprland.request("/version"))
+        self._version = found[0] if found else ""
         self._shader_file = self._hyprland.folder / "offaxis.frag"
         self._outputs = self._read_outputs()
         self._planned_for, self._loaded_for = self._fields(_IN_PLAN), self._fields(_IN_SHADER)
@@ -82,25 +85,24 @@ class HyprlandDesktop(Desktop):
             found.append(Monitor(name, rect, refresh, edids.get(name), turns, mode))
         return found
 
-    def _version(self) -> tuple[str, str | None]:
-        """As text, and what is wrong with it."""
-        found = re.search(r"(\d+)\.(\d+)\.\d+", self._hyprland.request("/version"))
-        if found and (int(found[1]), int(found[2])) < _OLDEST:
-            return found[0], "the shader needs Hyprland {}.{} or later; update it".format(*_OLDEST)
-        return found[0] if found else "of unknown version", None
+    def _predates(self, version: tuple[int, int]) -> bool:
+        """An unknown version is taken for a new one."""
+        return bool(self._version) and tuple(map(int, self._version.split("."))) < version
 
     def findings(self) -> Iterable[Finding]:
-        version, problem = self._version()
-        found = f"Hyprland {version}, {'Lua' if self._hyprland.uses_lua else 'hyprlang'} config"
-        yield Finding("compositor", found, "problem" if problem else "warning", problem or NEVER_RUN)
+        config = "Lua" if self._hyprland.uses_lua else "hyprlang"
+        found = f"Hyprland {self._version or 'of unknown version'}, {config} config"
+        if self._predates(_OLDEST):
+            yield Finding("compositor", found, "problem", _TOO_OLD)
+        else:
+            yield Finding("compositor", found, "warning", NEVER_RUN)
         shader = self._hyprland.option(_SHADER)
         if shader not in (*_NO_SHADER, str(self._shader_file)):
             yield Finding("shader", str(shader), "warning", "the overlay sets it aside while it is on")
 
     def claim(self) -> bool:
-        version, problem = self._version()
-        if problem:
-            raise OffaxisError(f"this is Hyprland {version}, and {problem}")
+        if self._predates(_OLDEST):
+            raise OffaxisError(f"this is Hyprland {self._version}, and {_TOO_OLD}")
         path = self._hyprland.folder / "offaxis.lock"
         try:
             lock = self._cleanup.enter_context(path.open("w"))
@@ -140,7 +142,7 @@ class HyprlandDesktop(Desktop):
         if plans and [each.still for each in plans] != [each.still for each in self._packed[0]]:
             self._packed = (
                 plans,
-                packed_together([(load_panel(each.plan.settings.panel), each.still) for each in plans]),
+                packed_together([(cast(Panel, each.panel), each.still) for each in plans]),
             )
         shown = {}
         for each, tables in zip(plans, self._packed[1], strict=False):
@@ -163,7 +165,8 @@ class HyprlandDesktop(Desktop):
         if needs_whole and self._hyprland.option(_DAMAGE) == _CHANGED_AREAS:
             self._overrides.set(_DAMAGE, _WHOLE_MONITOR)
         if shown:
-            write_atomically(self._shader_file, screen_shader(shown, self._wiped))
+            text = screen_shader(shown, self._wiped, upright=not self._predates(UPRIGHT_SINCE))
+            write_atomically(self._shader_file, text)
             before = self._overrides.set(_SHADER, str(self._shader_file))
             if before not in _NO_SHADER:
                 self._warnings.append(

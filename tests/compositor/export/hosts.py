@@ -17,10 +17,11 @@ from tests.support import start_xvfb, stop, wait_for
 
 # Hyprland's own vertex stage hands over these coordinates, with the top row of the panel first.
 HYPRLAND_VERTEX = """#version 300 es
+uniform float zoom;
 out vec2 v_texcoord;
 void main() {
     v_texcoord = vec2(gl_VertexID & 1, gl_VertexID >> 1) * 2.0;
-    gl_Position = vec4(v_texcoord * 2.0 - 1.0, 0.0, 1.0);
+    gl_Position = vec4(v_texcoord * 2.0 * zoom - 1.0, 0.0, 1.0);
 }"""
 
 FIRMWARE = """
@@ -64,9 +65,10 @@ def drawn(gl, program, pictures, bits=8):
     return pixels.reshape(*target.size[::-1], 4)[..., :3]
 
 
-def in_hyprland(gl, text, picture, monitor=0, transform=0, bits=8):
-    """Transform 1 turns the desktop anticlockwise on its way to the panel."""
+def in_hyprland(gl, text, picture, monitor=0, transform=0, bits=8, zoom=1):
+    """`transform` is for versions that turn the desktop, anticlockwise, before the shader sees it."""
     program = gl.program(HYPRLAND_VERTEX, text)
+    program["zoom"] = zoom
     if program.get("wl_output", None) is not None:
         program["wl_output"] = monitor
     return np.rot90(drawn(gl, program, {"tex": with_alpha(np.rot90(picture, transform))}, bits), -transform)

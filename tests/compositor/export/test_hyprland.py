@@ -10,7 +10,7 @@ from compositor.store.panels import load_panel
 from panel_model.pipeline import reference
 from panel_model.scoring import metrics
 from panel_model.vision.colour import ciede2000
-from tests.compositor.export.hosts import in_hyprland
+from tests.compositor.export.hosts import codes_due, in_hyprland
 from tests.compositor.media.pictures import plan_for, varied_picture
 
 VIEWER = {"panel": "tn", "eye": "0,0,500", "screen": "300x190", "split": "off"}
@@ -21,14 +21,51 @@ VIEWER = {"panel": "tn", "eye": "0,0,500", "screen": "300x190", "split": "off"}
     [
         {"split": "optimal", "per_channel": True, "pattern": "quad"},
         {"split": "power", "bits": 6, "guard": "edge", "frc": "off"},
-        *({"split": "linear", "pattern": "octo", "frc": "off", "rotation": turn} for turn in (90, 180, 270)),
     ],
     ids=str,
 )
 def test_a_shader_that_fits_is_exact(gl, exported, settings):
     picture, text = varied_picture(), exported("hyprland", settings).read_text()
-    drawn = in_hyprland(gl, text, picture, transform=settings.get("rotation", 0) // 90)
-    np.testing.assert_array_equal(drawn, reference.render(plan_for(settings), picture))
+    np.testing.assert_array_equal(
+        in_hyprland(gl, text, picture), reference.render(plan_for(settings), picture)
+    )
+
+
+@pytest.mark.parametrize("rotation", [90, 180, 270])
+def test_a_rotated_monitor_is_exact_whether_hyprland_turns_it_before_the_shader_or_after(
+    gl, exported, rotation
+):
+    picture, settings = varied_picture(), {"split": "linear", "frc": "off", "rotation": rotation}
+    text, wanted = exported("hyprland", settings).read_text(), reference.render(plan_for(settings), picture)
+    assert "set DRAWS_UPRIGHT to 0" in exported.said
+    np.testing.assert_array_equal(in_hyprland(gl, text, picture), wanted)
+    older = text.replace("#define DRAWS_UPRIGHT 1", "#define DRAWS_UPRIGHT 0")
+    np.testing.assert_array_equal(in_hyprland(gl, older, picture, transform=rotation // 90), wanted)
+
+
+def test_deep_codes_that_fit_only_over_shared_bases_are_exact(gl, exported):
+    settings = {
+        "split": "linear",
+        "pattern": "quad",
+        "guard": "none",
+        "frc": "off",
+        "bits": 10,
+        "input_bits": 12,
+    }
+    picture, plan = varied_picture(deep=True), plan_for(settings)
+    assert plan.tables[-1].nbytes > MOST_CONSTANT_BYTES
+    drawn = in_hyprland(gl, exported("hyprland", settings).read_text(), picture, bits=10)
+    np.testing.assert_array_equal(drawn >> 6, codes_due(plan, picture))
+
+
+def test_zoom_magnifies_the_picture_and_not_the_pattern(gl, exported):
+    picture, settings = varied_picture(), {"split": "linear", "frc": "off"}
+    magnified = picture.repeat(3, axis=0).repeat(3, axis=1)[:131, :203]
+    drawn = in_hyprland(gl, exported("hyprland", settings).read_text(), picture, zoom=3)
+    # A block that the screen's edge cuts can see past it.
+    np.testing.assert_array_equal(
+        drawn[:130, :200], reference.render(plan_for(settings), magnified)[:130, :200]
+    )
 
 
 def test_only_the_named_monitor_is_treated_and_the_shader_is_valid_es(gl, exported):

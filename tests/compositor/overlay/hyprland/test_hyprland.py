@@ -114,6 +114,15 @@ def test_each_monitor_gets_its_own_plan_at_any_scale_and_rotation(gl, hyprland, 
     np.testing.assert_array_equal(in_hyprland(gl, hyprland.shader, tall, 3, transform=1), wanted)
 
 
+@pytest.mark.parametrize(("version", "upright"), [("0.56.2", 0), ("0.57.0", 1), ("1.0.0", 1), ("git", 1)])
+def test_the_shader_is_told_which_way_this_version_draws(hyprland, version, upright):
+    hyprland.version = version
+    with closing(HyprlandDesktop()) as desktop:
+        assert desktop.claim()
+        show(desktop)
+        assert f"#define DRAWS_UPRIGHT {upright}" in hyprland.shader
+
+
 @both_configs
 def test_whole_monitors_are_redrawn_only_for_a_plan_that_reads_neighbours(hyprland, desktop):
     show(desktop, guard="edge")
