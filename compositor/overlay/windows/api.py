@@ -8,14 +8,14 @@ import itertools
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
-from ctypes import byref, c_int32, c_ssize_t, c_uint16, c_uint32, c_void_p, sizeof
+from ctypes import byref, c_int32, c_ssize_t, c_uint8, c_uint16, c_uint32, c_void_p, sizeof
 from typing import Any
 
 from compositor.overlay.desktop import Monitor, Ramp
-from compositor.overlay.regions import Rect
 from compositor.store.shortcuts import Shortcut
 from panel_model.errors import OffaxisError
 from panel_model.formats.edid import Edid, parse_edid
+from panel_model.rect import Rect
 
 FIRST_BUILD = 19041
 """Windows 10 2004. Before it, a window excluded from capture is captured as black."""
@@ -27,6 +27,7 @@ _WM_HOTKEY, _PM_REMOVE, _QS_ALLINPUT, _MWMO_INPUTAVAILABLE = 0x0312, 1, 0x04FF, 
 _GWL_EXSTYLE, _WS_EX_TOOLWINDOW, _WS_EX_APPWINDOW, _WS_EX_NOACTIVATE = -20, 0x80, 0x40000, 0x08000000
 _HWND_TOPMOST, _SWP_NOACTIVATE, _SWP_SHOWWINDOW, _SW_HIDE = -1, 0x10, 0x40, 0
 _WDA_EXCLUDEFROMCAPTURE = 0x11
+_VIRTUAL_KEYS, _KEY_DOWN, _KEEP_DEAD_KEYS = {"shift": 0x10, "ctrl": 0x11, "alt": 0x12}, 0x80, 4
 
 
 class DisplayDevice(ctypes.Structure):
@@ -84,6 +85,8 @@ class Win32:
             call.restype = c_void_p
         # Or Windows would stretch our window on a monitor that is scaled.
         self._user.SetProcessDpiAwarenessContext(c_void_p(_PER_MONITOR_AWARE_V2))
+        # Or it would put a frozen copy, which takes the clicks, in the place of a window that hangs.
+        self._user.DisableProcessWindowsGhosting()
         self._alarm = c_void_p(self._kernel.CreateEventW(None, False, False, None))
 
     def claim(self, name: str) -> bool:
@@ -104,7 +107,7 @@ class Win32:
                     Rect(mode.x, mode.y, mode.width, mode.height),
                     refresh=float(mode.hertz) if 10 <= mode.hertz <= 1000 else None,
                     edid=self._edid(name),
-                    turns=mode.orientation,
+                    turns=mode.orientation,  # The picture's anticlockwise turns undo the panel's.
                     mode=(mode.height, mode.width) if mode.orientation % 2 else (mode.width, mode.height),
                 )
 
@@ -125,6 +128,28 @@ class Win32:
         known = self._gdi.GetDeviceGammaRamp(c_void_p(device), byref(ramp))
         self._gdi.DeleteDC(c_void_p(device))
         return [list(channel) for channel in ramp] if known else None
+
+    def typed_by(self, shortcut: Shortcut) -> str | None:
+        """What it types under any of the user's layouts. To Windows, AltGr is ctrl+alt."""
+        if not {"ctrl", "alt"} <= set(shortcut.modifiers) or "super" in shortcut.modifiers:
+            return None
+        keys, layouts, typed = (c_uint8 * 256)(), (c_void_p * 64)(), (c_uint16 * 8)()
+        for name in shortcut.modifiers:
+            keys[_VIRTUAL_KEYS[name]] = _KEY_DOWN
+        for layout in layouts[: self._user.GetKeyboardLayoutList(len(layouts), byref(layouts))]:
+            # A dead key gives -1.
+            count = self._user.ToUnicodeEx(
+                shortcut.virtual_key,
+                0,
+                byref(keys),
+                byref(typed),
+                len(typed),
+                _KEEP_DEAD_KEYS,
+                c_void_p(layout),
+            )
+            if count and typed[0] >= 0x20:
+                return _text(typed)[: abs(count)]
+        return None
 
     def register_key(self, number: int, shortcut: Shortcut) -> bool:
         modifiers = sum(_MODIFIERS[name] for name in shortcut.modifiers) | _MOD_NOREPEAT * (
@@ -156,6 +181,8 @@ class Win32:
         handle = c_void_p(window)
         style = self._user.GetWindowLongW(handle, _GWL_EXSTYLE) & ~_WS_EX_APPWINDOW
         self._user.SetWindowLongW(handle, _GWL_EXSTYLE, style | _WS_EX_TOOLWINDOW | _WS_EX_NOACTIVATE)
+        # Or the shell would take it for a full-screen game, lower the task bar and hold notifications back.
+        self._user.SetPropW(handle, "NonRudeHWND", c_void_p(1))
         if not self._user.SetWindowDisplayAffinity(handle, _WDA_EXCLUDEFROMCAPTURE):
             raise OffaxisError(
                 f"Windows will not hide the overlay from capture (error {self._last_error()}), so it would "

@@ -1,42 +1,27 @@
-"""One monitor's picture on Windows, from DXGI desktop duplication through dxcam. Never run on Windows."""
+"""One monitor's picture on Windows, kept up to date by a thread. Never run on Windows."""
 
-import importlib
+import logging
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from compositor.overlay.regions import Rect, merged
+from compositor.overlay.regions import merged
+from compositor.overlay.windows.duplication import is_passing, load_dxcam, open_camera
 from panel_model.arrays import Ints
 from panel_model.errors import OffaxisError
+from panel_model.rect import Rect
+
+log = logging.getLogger(__name__)
 
 _SILENT_SECONDS = 1.0
+_RETRY_SECONDS = 0.5
+_MOST_FAILURES = 6
+"""In a row, of kinds that may not pass. A change of mode gives a few."""
 _BAND_ROWS = 64
-
-
-def open_cameras(devices: list[str]) -> list[Any]:
-    """A dxcam camera for each of these GDI device names."""
-    cameras: list[Any] = []
-    try:
-        # dxcam lists the monitors once, on import, and only its factory knows their names.
-        dxcam = importlib.reload(importlib.import_module("dxcam"))
-        places = {
-            output.devicename: {"device_idx": card, "output_idx": number}
-            for card, outputs in enumerate(vars(dxcam)["__factory"].outputs)
-            for number, output in enumerate(outputs)
-        }
-        for device in devices:  # BGRA is the one format that needs no OpenCV.
-            cameras.append(dxcam.create(**places[device], output_color="BGRA", processor_backend="numpy"))
-    except Exception as error:  # COM's errors have no narrower class in common.
-        for camera in cameras:
-            camera.release()
-        raise OffaxisError(
-            f"cannot capture the desktop ({error!r}); install dxcam 0.3, and on a laptop with two GPUs "
-            "run Python on the one that drives the screen"
-        ) from error
-    return cameras
 
 
 def differences(before: Ints | None, after: Ints) -> list[Rect]:
@@ -52,17 +37,21 @@ def differences(before: Ints | None, after: Ints) -> list[Rect]:
     return merged(rects)
 
 
-class Duplication:
-    """Polls a camera on a thread of its own, since `grab` blocks for as long as its monitor is away."""
+class CaptureThread:
+    """Polls one monitor, and waits out whatever keeps Windows from showing it to us."""
 
-    def __init__(self, camera: Any, size: tuple[int, int], refresh: float, wake: Callable[[], None]) -> None:
-        self._shape = (size[1], size[0], 4)
+    def __init__(self, device: str, size: tuple[int, int], refresh: float, wake: Callable[[], None]) -> None:
+        load_dxcam()
+        self._device, self._shape = device, (size[1], size[0], 4)
+        self._period, self._wake = 0.5 / refresh, wake
         self._frame: Ints | None = None
         self._changed: list[Rect] = []
-        self._failure: Exception | None = None
+        self._failures = 0
+        self._failure: str | None = None
+        self.is_waiting = False
         self._heard = time.monotonic()
         self._lock, self._closed = threading.Lock(), threading.Event()
-        self._thread = threading.Thread(target=self._poll, args=(camera, 0.5 / refresh, wake), daemon=True)
+        self._thread = threading.Thread(target=self._run, daemon=True)
         self._thread.start()
 
     @property
@@ -72,7 +61,10 @@ class Duplication:
     def take(self) -> tuple[Ints | None, list[Rect]]:
         """The newest frame, blue first, and what has changed in it since the last call."""
         if self._failure:
-            raise OffaxisError(f"the desktop's capture failed ({self._failure!r}); start the overlay again")
+            raise OffaxisError(
+                f"cannot capture the desktop ({self._failure}); on a laptop with two GPUs, "
+                "run Python on the one that drives the screen"
+            )
         with self._lock:
             changed, self._changed = self._changed, []
             return self._frame, changed
@@ -81,23 +73,33 @@ class Duplication:
         self._closed.set()
         self._thread.join(_SILENT_SECONDS)
 
-    def _poll(self, camera: Any, period: float, wake: Callable[[], None]) -> None:
+    def _run(self) -> None:
+        while not (self._closed.is_set() or self._failure):
+            try:
+                self._poll(open_camera(self._device))
+            except Exception as error:  # COM's errors have no narrower class in common.
+                if not self.is_waiting:
+                    log.info("cannot capture %s: %r", self._device, error)
+                self._failures = 0 if is_passing(error) else self._failures + 1
+                self._failure = repr(error) if self._failures >= _MOST_FAILURES else None
+                with self._lock:
+                    self._frame, self._changed, self.is_waiting = None, [], True
+                self._wake()
+            self._closed.wait(_RETRY_SECONDS)
+
+    def _poll(self, camera: Any) -> None:
         try:
             while not self._closed.is_set():
                 frame = camera.grab()
                 self._heard = time.monotonic()
                 # Our own frames may count as new ones, and a new mode shows here before we hear of it.
-                if (
-                    frame is not None
-                    and frame.shape == self._shape
-                    and (rects := differences(self._frame, frame))
-                ):
-                    with self._lock:
-                        self._frame, self._changed = frame, merged([*self._changed, *rects])
-                    wake()
-                time.sleep(period)  # Unlike a wait on the event, this has a fine timer on Windows.
-        except Exception as error:
-            self._failure = error
-            wake()
+                if frame is not None and frame.shape == self._shape:
+                    self._failures, self.is_waiting = 0, False
+                    if rects := differences(self._frame, frame):
+                        with self._lock:
+                            self._frame, self._changed = frame, merged([*self._changed, *rects])
+                        self._wake()
+                time.sleep(self._period)  # Unlike a wait on the event, this has a fine timer on Windows.
         finally:
-            camera.release()
+            with suppress(Exception):
+                camera.release()

@@ -4,50 +4,63 @@ It has never run on Windows. The tests run it against fakes of the system's libr
 """
 
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import glfw
 import numpy as np
 
-from compositor.overlay.desktop import MONITORS_CHANGED, Monitor, Ramp
-from compositor.overlay.gl_window import GlWindow
-from compositor.overlay.regions import Rect
+from compositor.overlay.desktop import MONITORS_CHANGED, Finding, Monitor, Ramp
+from compositor.overlay.gl_desktop import GlDesktop
+from compositor.overlay.gl_window import overlay_window
 from compositor.overlay.windows.api import Win32, device_name
-from compositor.overlay.windows.capture import Duplication, open_cameras
+from compositor.overlay.windows.capture import CaptureThread
+from compositor.overlay.windows.watchdog import Watchdog
 from compositor.store.shortcuts import Shortcut
-from compositor.ui.window import require_display
+from panel_model.errors import OffaxisError
+from panel_model.rect import Rect
 from panel_model.settings import USUAL_REFRESH
 
 # Python sees Ctrl-C only between waits.
 _LONGEST_WAIT = 0.25
 # Windows tells of new monitors only through a window's procedure, and those are GLFW's.
 _MONITOR_POLL_SECONDS = 1.0
+_UNWATCHED = "the watchdog process has ended, so a hang would freeze the screen; start the overlay again"
 
 
 class WindowsSurface:
-    """See `desktop.Surface`. It is hidden unless it has a live picture, so it is never a frozen screen."""
+    """See `painter.Surface` and `painter.Capture`.
+
+    It is hidden unless it has a live picture, so it is never a frozen screen. It is one clipped column
+    wider than its monitor: drivers give an OpenGL window of the exact size exclusive full screen, in which
+    there is no desktop to capture.
+    """
 
     source_flipped = False
 
-    def __init__(self, api: Win32, monitor: Monitor, camera: Any) -> None:
-        self._api, self._rect = api, monitor.rect
-        self._gl = GlWindow(monitor.rect.size, 8)
+    def __init__(self, api: Win32, monitor: Monitor) -> None:
+        self._api, self.rect = api, monitor.rect._replace(width=monitor.rect.width + 1)
+        self._gl = overlay_window(self.rect.size, 8)
         self.context, self.vsync = self._gl.context, self._gl.vsync
-        self._window: int = glfw.get_win32_window(self._gl.handle)
-        api.exclude(self._window)
+        self.window: int = glfw.get_win32_window(self._gl.handle)
+        api.exclude(self.window)
         self.source = self.context.texture(monitor.rect.size, 4)
         self.source.swizzle = "BGR1"
-        self._duplication = Duplication(camera, monitor.rect.size, monitor.refresh or USUAL_REFRESH, api.wake)
-        self._showing = self._reshaped = False
+        refresh = monitor.refresh or USUAL_REFRESH
+        self.thread = CaptureThread(device_name(monitor), monitor.rect.size, refresh, api.wake)
+        self._is_live = self._showing = self._reshaped = False
+        self.captures = {monitor: self}
+        self._monitor = Rect(0, 0, *monitor.rect.size)
+        self.reveal(None)
 
     def activate(self) -> None:
         self._gl.activate()
 
     def capture(self) -> list[Rect]:
-        frame, changed = self._duplication.take()
-        if self._showing and not self._duplication.is_live:
-            self._api.hide(self._window)
+        frame, changed = self.thread.take()
+        self._is_live = frame is not None and self.thread.is_live
+        if self._showing and not self._is_live:
+            self._api.hide(self.window)
             self._showing = False
         if frame is not None and changed:
             self.activate()
@@ -59,39 +72,38 @@ class WindowsSurface:
 
     def exposed(self) -> list[Rect]:
         reshaped, self._reshaped = self._reshaped, False
-        appearing = self._duplication.is_live and not self._showing
-        return [Rect(0, 0, *self._rect.size)] if reshaped or appearing else []
+        appearing = self._is_live and not self._showing
+        return [self._monitor] if reshaped or appearing else []
 
     def buffer_age(self) -> int:
         return 0
 
     def present(self, rects: Sequence[Rect]) -> None:
-        if not self._showing and self._duplication.is_live:
+        if not self._showing and self._is_live:
             self._showing = True
             self.stay_on_top()
         self._gl.swap()
 
-    def reveal(self, rect: Rect) -> None:
-        self._api.clip(self._window, rect)
+    def reveal(self, rects: Sequence[Rect] | None) -> None:
+        self._api.clip(self.window, rects[0] if rects else self._monitor)
         self._reshaped = True
 
     def stay_on_top(self) -> None:
         if self._showing:
-            self._api.show_on_top(self._window, self._rect)
+            self._api.show_on_top(self.window, self.rect)
 
     def release(self) -> None:
         self._gl.destroy()
-        self._duplication.close()
+        self.thread.close()
 
 
-class WindowsDesktop:
-    bits = 8
-    lost = False
-
-    def __init__(self) -> None:
+class WindowsDesktop(GlDesktop):
+    def __init__(self, force: bool) -> None:
+        super().__init__(force)
         self._api = Win32()
         self._actions: dict[int, str] = {}
         self._surfaces: list[WindowsSurface] = []
+        self._watchdog: Watchdog | None = None
         self._polled = time.monotonic()
 
     def monitors(self) -> list[Monitor]:
@@ -100,13 +112,38 @@ class WindowsDesktop:
     def ramp(self, monitor: Monitor) -> Ramp | None:
         return self._api.ramp(monitor)
 
-    def describe(self) -> dict[str, str | bool | None]:
+    def status(self) -> dict[str, Any]:
         return {"compositor": "DWM", "capture": "duplication", "bypassed": False}
 
+    def findings(self) -> Iterator[Finding]:
+        yield Finding("compositor", "DWM")
+        yield from super().findings()
+
+    def notes(self) -> list[str]:
+        waiting = (
+            each for surface in self._surfaces if surface.thread.is_waiting for each in surface.captures
+        )
+        return super().notes() + [
+            f"{each.name}: waiting until Windows lets it be captured" for each in waiting
+        ]
+
+    def warnings(self) -> list[str]:
+        is_unwatched = self._watchdog is not None and not self._watchdog.is_alive
+        return super().warnings() + [_UNWATCHED] * is_unwatched
+
     def claim(self) -> bool:
-        return self._api.claim("offaxis-overlay")
+        if not self._api.claim("offaxis-overlay"):
+            return False
+        self._watchdog = Watchdog()
+        return True
 
     def bind(self, shortcuts: Mapping[str, Shortcut]) -> list[str]:
+        for action, shortcut in shortcuts.items():
+            if typed := self._api.typed_by(shortcut):
+                raise OffaxisError(
+                    f"the {action} key {shortcut} is how AltGr types {typed} on one of your layouts; "
+                    "set another under [keys] in the config file"
+                )
         for number in self._actions:
             self._api.unregister_key(number)
         numbered = enumerate(shortcuts, 1)
@@ -114,9 +151,9 @@ class WindowsDesktop:
         return [action for action in shortcuts if action not in self._actions.values()]
 
     def cover(self, monitors: Sequence[Monitor]) -> Sequence[WindowsSurface]:
-        require_display()
-        for monitor, camera in zip(monitors, open_cameras(list(map(device_name, monitors))), strict=True):
-            self._surfaces.append(WindowsSurface(self._api, monitor, camera))
+        for monitor in monitors:
+            self._surfaces.append(WindowsSurface(self._api, monitor))
+        self._beat()
         return self._surfaces
 
     def uncover(self) -> None:
@@ -124,7 +161,8 @@ class WindowsDesktop:
         for surface in surfaces:
             surface.release()
 
-    def wait(self, seconds: float) -> list[str]:
+    def wait_for_events(self, seconds: float) -> list[str]:
+        self._beat()
         pressed = self._api.wait(min(seconds, _LONGEST_WAIT))
         happened = [self._actions[number] for number in pressed if number in self._actions]
         if time.monotonic() - self._polled > _MONITOR_POLL_SECONDS:
@@ -132,15 +170,21 @@ class WindowsDesktop:
             happened.append(MONITORS_CHANGED)
         return happened
 
+    def _beat(self) -> None:
+        if self._watchdog:
+            self._watchdog.beat([surface.window for surface in self._surfaces])
+
     def wake(self) -> None:
         self._api.wake()
 
-    def look_around(self) -> list[str]:
+    def poll(self) -> None:
+        super().poll()
         for surface in self._surfaces:
             surface.stay_on_top()
-        return []
 
     def close(self) -> None:
         self.uncover()
+        if self._watchdog:
+            self._watchdog.close()
         self.bind({})
         glfw.terminate()

@@ -1,4 +1,4 @@
-"""Fakes of Windows's libraries and of dxcam, written from their documentation.
+"""Fakes of Windows's libraries, written from their documentation.
 
 A test steers them through files in the desk's folder, and reads the calls that they log. OpenGL is real.
 """
@@ -6,10 +6,10 @@ A test steers them through files in the desk's folder, and reads the calls that 
 import ctypes
 import json
 import os
+import signal
 import struct
 import sys
 import threading
-import time
 from contextlib import nullcontext
 from pathlib import Path
 from types import SimpleNamespace
@@ -17,23 +17,26 @@ from types import SimpleNamespace
 import glfw
 import numpy as np
 
-from compositor.overlay import desktop
+from compositor.overlay import session
+from compositor.overlay.windows import watchdog
 from tests.panel_model.formats.edids import make_edid
+from tests.support import ROOT
 
 FOLDER = Path(os.environ["XDG_RUNTIME_DIR"])
-DEVICE = r"\\.\DISPLAY2"
 INTERFACE = r"\\?\DISPLAY#ABC1234#5&1&0&UID1#{e6f07b5f-ee97-4a90-b076-33f57bf4eaa7}"
 EDID_KEY = r"SYSTEM\CurrentControlSet\Enum\DISPLAY\ABC1234\5&1&0&UID1\Device Parameters"
-DXCAM = f"""
-from types import SimpleNamespace
-from tests.compositor.overlay.windows.fake_windows import create
-__factory = SimpleNamespace(outputs=[[], [SimpleNamespace(devicename={DEVICE!r})]])
-"""
+# What AltGr types, by layout and virtual key: none in the US, and @ on the German Q.
+ALTGR = {0x409: {}, 0x407: {ord("Q"): "@"}}
+IN_WATCHDOG = f"import {__name__} as fake; fake.install_libraries(); fake.watchdog.watch(int(sys.argv[1]))"
 _alarm, _keys, _windows = threading.Event(), {}, []
 
 
 def steering():
     return json.loads((FOLDER / "windows.json").read_text())
+
+
+def devices():
+    return [rf"\\.\DISPLAY{2 + number}" for number in range(steering().get("monitors", 1))]
 
 
 def log(*words):
@@ -55,21 +58,43 @@ def enum_display_devices(adapter, number, device, flags):
     assert struct.unpack_from("I", memory(device)) == (840,)
     if adapter is not None:
         put_text(device, 328, INTERFACE if flags == 1 else "")
-    elif number < 2:
-        put_text(device, 4, [r"\\.\DISPLAY1", DEVICE][number])
-        struct.pack_into("I", memory(device), 324, [0, 5][number])
-    return number < 2
+    elif number <= len(devices()):
+        put_text(device, 4, [r"\\.\DISPLAY1", *devices()][number])
+        struct.pack_into("I", memory(device), 324, 5 if number else 0)
+    return number <= len(devices())
 
 
 def enum_display_settings(name, which, mode):
-    assert (name, which, *struct.unpack_from("H", memory(mode), 68)) == (DEVICE, -1, 220)
+    assert (which, *struct.unpack_from("H", memory(mode), 68)) == (-1, 220)
+    left = devices().index(name) * steering()["size"][0]
+    struct.pack_into("iiI", memory(mode), 76, left, 0, steering().get("turns", 0))
     struct.pack_into("4I", memory(mode), 172, *steering()["size"], 0, 60)
     return True
 
 
 def register_hot_key(window, number, modifiers, key):
-    _keys[f"{modifiers:#x}+{chr(key)}"] = number
+    _keys[f"{modifiers:#x}+{key:#x}"] = number
     return True
+
+
+def list_layouts(most, layouts):
+    installed = steering().get("layouts", [0x409])
+    struct.pack_into(f"{len(installed)}Q", memory(layouts), 0, *installed)
+    return len(installed)
+
+
+def to_unicode(key, scan_code, state, typed, room, flags, layout):
+    assert flags & 4, "it would swallow a dead key that the user has typed"
+    shift, ctrl, alt = (each & 0x80 for each in memory(state)[0x10:0x13])
+    text = ALTGR[layout.value].get(key, "") if ctrl and alt and not shift else ""
+    put_text(typed, 0, text)
+    return len(text)
+
+
+def set_window_pos(window, after, x, y, width, height, flags):
+    assert [width, height] != steering()["size"], "the driver would make it exclusive full screen"
+    glfw.set_window_pos(_windows[window.value - 1], x, y)
+    glfw.show_window(_windows[window.value - 1])
 
 
 def peek_message(message, *_):
@@ -105,7 +130,12 @@ BEHAVIOUR = {
     "GetDeviceGammaRamp": get_ramp,
     "GetWindowLongW": lambda *_: 0xC0028,  # As GLFW leaves it: app window, layered, transparent, topmost.
     "SetWindowDisplayAffinity": lambda *_: steering().get("excludes", True),
-    "SetWindowPos": lambda window, *_: glfw.show_window(_windows[window.value - 1]),
+    "SetWindowPos": set_window_pos,
+    "GetKeyboardLayoutList": list_layouts,
+    "ToUnicodeEx": to_unicode,
+    "SetLayeredWindowAttributes": lambda *_: steering().get("fades", True),
+    "OpenProcess": lambda rights, inherits, process: process,
+    "TerminateProcess": lambda process, _: os.kill(process.value, signal.SIGKILL),
     "ShowWindow": lambda window, _: glfw.hide_window(_windows[window.value - 1]),
 }
 
@@ -119,28 +149,25 @@ class Library:
         return call
 
 
-def create(device_idx, output_idx, output_color, processor_backend):
-    assert (device_idx, output_idx, output_color) == (1, 0, "BGRA")
-
-    def grab():
-        while steering().get("away"):
-            time.sleep(0.01)
-        rgb = np.load(FOLDER / steering()["picture"])
-        return np.dstack([rgb[..., ::-1], np.full_like(rgb[..., 0], 255)])
-
-    return SimpleNamespace(grab=grab, release=lambda: log("release"))
+def install_libraries():
+    ctypes.WinDLL = lambda *_, **__: Library()
 
 
 def install():
-    (FOLDER / "dxcam.py").write_text(DXCAM)
-    sys.path.append(str(FOLDER))
-    desktop.session_type = lambda: "windows"
-    ctypes.WinDLL = lambda *_, **__: Library()
+    from tests.compositor.overlay.windows import fake_dxcam
+
+    install_libraries()
+    fake_dxcam.install()
+    watchdog.COMMAND[1:] = ["-c", f"import sys; sys.path.append({str(ROOT)!r}); {IN_WATCHDOG}"]
+    session.detect_session = lambda: session.Session("windows")
     ctypes.get_last_error = lambda: steering().get("error", 0)
     sys.getwindowsversion = lambda: SimpleNamespace(build=steering().get("build", 22631))
     glfw.get_win32_window = lambda handle: _windows.append(handle) or len(_windows)
     sys.modules["winreg"] = SimpleNamespace(
         HKEY_LOCAL_MACHINE=0,
         OpenKey=open_key,
-        QueryValueEx=lambda *_: (make_edid(native=steering()["size"], mm=(122, 91)), 3),
+        QueryValueEx=lambda *_: (
+            make_edid(native=steering()["size"][:: -1 if steering().get("turns") else 1], mm=(122, 91)),
+            3,
+        ),
     )

@@ -1,10 +1,13 @@
 """The Windows back end against fakes. This proves our own logic, and nothing about Windows itself."""
 
 import json
+import signal
+from functools import partial
 
 import numpy as np
 import pytest
 
+from compositor.store.shortcuts import shortcuts
 from panel_model.files import write_atomically
 from tests.compositor.overlay.desk import Overlay, gradient, patched
 from tests.compositor.overlay.twins import PLAIN, flags, treated
@@ -21,41 +24,81 @@ def steer(desk, size=(480, 360), seed=0, **state):
     return gradient(*size, seed)
 
 
+def shows(desk, wanted):
+    height, width, _ = wanted.shape
+    wait_for(lambda: np.array_equal(desk.screenshot()[:height, :width], wanted), "the picture")
+
+
+def calls(desk):
+    return (desk.folder / "calls").read_text().splitlines()
+
+
 def test_it_captures_draws_follows_and_quits(desk):
-    effect = treated(**PLAIN)
-
-    def shows(wanted):
-        height, width, _ = wanted.shape
-        wait_for(lambda: np.array_equal(desk.screenshot()[:height, :width], wanted), "the picture")
-
-    picture = steer(desk)
+    effect, showing = treated(**PLAIN), partial(shows, desk)
+    picture = steer(desk, layouts=[0x409])
     overlay = Overlay(desk, *flags(PLAIN), program=ON_WINDOWS)
-    assert "has never run on Windows" in overlay.said
-    shows(effect(picture))
-    shows(effect(steer(desk, seed=1)))
-    monitor = overlay.ctl("status")["monitors"][0]
+    overlay.says("has never run on Windows")
+    showing(effect(picture))
+    showing(effect(steer(desk, seed=1)))
+    monitor = overlay.asleep()
     assert (monitor["name"], monitor["refresh"], round(monitor["settings"]["ppi"])) == ("DISPLAY2", 60, 100)
-    assert overlay.ctl("status")["monitors"][0]["frames"] == monitor["frames"], "an equal frame is no change"
     overlay.says("gamma ramp")
 
-    shows(steer(desk, seed=1, away=True) * 0)
-    shows(effect(steer(desk, seed=1)))
-    shows(effect(steer(desk, size=(320, 240))))
-    keys = overlay.ctl("status")["keys"]
+    for trouble in ("blocked", "locked"):
+        showing(steer(desk, seed=1, **{trouble: True}) * 0)
+        showing(effect(steer(desk, seed=1)))
+    showing(treated(**PLAIN, rotation=90)(steer(desk, size=(240, 320), turns=1)))
+    keys = shortcuts(overlay.ctl("status")["keys"], with_eye=False)
     for action in ("wipe", "quit"):
-        assert keys[action][:-1] == "ctrl+alt+"
-        (press := desk.folder / f"press-0x4003+{keys[action][-1].upper()}").touch()
+        (press := desk.folder / f"press-0x4003+{keys[action].virtual_key:#x}").touch()
         wait_for(lambda press=press: not press.exists(), "the key")
     assert overlay.process.wait(60) == 0
 
-    calls = (desk.folder / "calls").read_text().splitlines()
-    assert calls[0] == f"SetProcessDpiAwarenessContext {2**64 - 4}"
-    assert calls.index("SetWindowDisplayAffinity 1 17") < calls.index(
-        f"SetWindowPos 1 {2**64 - 1} 0 0 480 360 80"
-    )
-    assert f"SetWindowLongW 1 -20 {0x080800A8}" in calls
-    assert "CreateRectRgn 160 0 320 240" in calls
-    assert calls.count("release") == 2
+    made = calls(desk)
+    assert made[:2] == [f"SetProcessDpiAwarenessContext {2**64 - 4}", "DisableProcessWindowsGhosting"]
+    before_showing = made[: made.index(f"SetWindowPos 1 {2**64 - 1} 0 0 481 360 80")]
+    assert {
+        "SetWindowDisplayAffinity 1 17",
+        "SetPropW 1 NonRudeHWND 1",
+        f"SetWindowLongW 1 -20 {0x080800A8}",
+        "CreateRectRgn 0 0 480 360",
+    } <= set(before_showing)
+    assert "CreateRectRgn 120 0 240 320" in made
+    assert made.count("made duplication") == made.count("freed duplication") >= 3
+    assert not [line for line in made if line.startswith("fault")]
+
+
+def test_started_on_the_lock_screen_it_waits_and_gives_each_monitor_a_device(desk):
+    steer(desk, size=(200, 120), monitors=2, locked=True)
+    overlay = Overlay(desk, *flags(PLAIN), program=ON_WINDOWS)
+    overlay.says("DISPLAY3: waiting until Windows lets it be captured")
+    wait_for(lambda: calls(desk).count("freed texture") > 16, "more tries than any other failure gets")
+    assert not desk.screenshot().any()
+    wanted = treated(**PLAIN)(steer(desk, size=(200, 120), monitors=2))
+    # The fake cannot clip a window, so its extra column lies on the next monitor.
+    wait_for(lambda: np.array_equal(desk.screenshot()[:120, 201:400], wanted[:, 1:]), "the second picture")
+    shows(desk, wanted)
+    assert not [line for line in calls(desk) if line.startswith("fault")]
+
+
+def test_a_stalled_process_is_made_transparent_or_else_ended(desk):
+    picture = steer(desk)
+    overlay = Overlay(desk, *flags(PLAIN), program=ON_WINDOWS)
+    shows(desk, treated(**PLAIN)(picture))
+
+    def alpha():
+        return [None, *(line.split()[3] for line in calls(desk) if line.startswith("SetLayered"))][-1]
+
+    try:
+        overlay.process.send_signal(signal.SIGSTOP)
+        wait_for(lambda: alpha() == "0", "the window to go")
+        overlay.process.send_signal(signal.SIGCONT)
+        wait_for(lambda: alpha() == "255", "the window to return")
+        steer(desk, fades=False)
+        overlay.process.send_signal(signal.SIGSTOP)
+        assert overlay.process.wait(60) == -signal.SIGKILL
+    finally:
+        overlay.process.kill()
 
 
 @pytest.mark.parametrize(
@@ -64,9 +107,11 @@ def test_it_captures_draws_follows_and_quits(desk):
         ({"build": 18363}, "Windows 10 2004"),
         ({"error": 183}, "already running"),
         ({"excludes": False}, "see itself"),
+        ({"layouts": [0x409, 0x407]}, "ctrl+alt+q is how AltGr types @"),
+        ({"unsupported": True}, "two GPUs"),
     ],
 )
-def test_it_refuses_where_it_would_see_itself(desk, state, words):
+def test_it_refuses_what_cannot_work(desk, state, words):
     steer(desk, **state)
     overlay = Overlay(desk, *flags(PLAIN), program=ON_WINDOWS, wait=False)
     assert overlay.process.wait(60) == 2
