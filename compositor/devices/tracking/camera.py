@@ -27,7 +27,7 @@ class Camera:
         self._device, self._fov, self._to_rest = device, fov, to_rest
         self._capture: cv2.VideoCapture | None = None
         self._follower: FaceFollower | None = None
-        self._started = 0.0
+        self.started = 0.0
         self._held: Ints | None = None
 
     def open(self) -> None:
@@ -50,7 +50,7 @@ class Camera:
         # A camera that another program holds opens all the same, and only fails to give a frame.
         if (frame := self._next_frame()) is None:
             raise self._failure()
-        self._started, self._held = time.monotonic(), frame
+        self.started, self._held = time.monotonic(), frame
         _log.info("camera %s gives %d×%d", self._device, *frame.shape[::-1])
 
     def read(self, patience: float) -> Floats | None:
@@ -96,7 +96,7 @@ class Camera:
         if (frame := self._next_frame()) is None:
             time.sleep(1 / _RATE)
         else:
-            due = self._started + self._capture.get(cv2.CAP_PROP_POS_MSEC) / 1000
+            due = self.started + self._capture.get(cv2.CAP_PROP_POS_MSEC) / 1000
             time.sleep(min(max(due - time.monotonic(), 0), 0.5))
             self._held = frame
         return self._held

@@ -16,15 +16,18 @@ from panel_model.errors import OffaxisError
 
 _SEARCH_WIDTH, _SMALLEST = 320, 28
 """Pixels of a frame and of a face while searching: about 1.4 m from a usual webcam."""
-_SEARCH_SECONDS, _CHECK_SECONDS = 0.4, 0.25
+_SEARCH_SECONDS, _CHECK_SECONDS = 0.4, 0.33
 _UNCONFIRMED_SECONDS = 2.0
 """How long flow alone is trusted, as while the head is turned."""
 _LOYAL_SECONDS = 5.0
 """How long after losing a face only one near its last place is taken."""
 _CHECK_SIZE = 40
-_PULL = 0.1
-"""The share of the cascade's disagreement that each check takes up."""
-_GRID = np.stack(np.meshgrid(np.linspace(-0.27, 0.27, 6), np.linspace(-0.25, 0.33, 6)), -1).reshape(-1, 2)
+_CASCADE_NOISE = np.array([0.03, 0.03, 0.06])
+"""In face sizes. Of a disagreement beyond this, each check takes up the share `_PULL`."""
+_PULL = 0.15
+_MARGIN = 16
+"""Pixels added round a frame while searching, so that a face which its edge cuts is found."""
+_GRID = np.stack(np.meshgrid(np.linspace(-0.27, 0.27, 5), np.linspace(-0.25, 0.33, 5)), -1).reshape(-1, 2)
 """The points that flow follows, in face sizes from its centre: all clear of the background."""
 
 
@@ -70,7 +73,8 @@ class FaceFollower:
             self._looked = now
             if (found := self._near(self._face, frame)) is not None:
                 self._confirmed = now
-                self._face = Face(*(np.add(self._face, _PULL * np.subtract(found, self._face))))
+                miss, noise = np.subtract(found, self._face), _CASCADE_NOISE * self._face.size
+                self._face = Face(*(self._face + _PULL * (miss - np.clip(miss, -noise, noise))))
             elif now - self._confirmed > _UNCONFIRMED_SECONDS:
                 self._face = None
         self._last = self._face or self._last
@@ -80,19 +84,22 @@ class FaceFollower:
         """The face nearest to the one that was lost, or else the largest."""
         zoom = _SEARCH_WIDTH / max(frame.shape)
         small = cv2.resize(frame, None, fx=zoom, fy=zoom, interpolation=cv2.INTER_AREA)
+        small = np.pad(small, _MARGIN, mode="edge")
         boxes = self._cascade.detectMultiScale(small, 1.25, 2, minSize=(_SMALLEST, _SMALLEST))
-        faces = sorted((Face(*(_centred(box) / zoom)) for box in boxes), key=lambda face: -face.size)
+        faces = [Face(*((_centred(box) - (_MARGIN, _MARGIN, 0)) / zoom)) for box in boxes]
+        faces.sort(key=lambda face: -face.size)
         if self._last is not None:
             faces.sort(key=self._last.apart)
             if now - self._confirmed < _LOYAL_SECONDS:
                 faces = [face for face in faces if self._last.apart(face) < 1]
         for face in faces:
-            # Looked at until it stops changing, so that later checks have nothing to undo.
-            found: Face | None = face
-            for _ in range(3):
-                found = found and self._near(found, frame)
-            if found is not None:
-                return found
+            if (closer := self._near(face, frame)) is None:
+                continue
+            # The mean of several looks leaves later checks nothing to undo.
+            looks = [
+                self._near(closer._replace(size=closer.size * k), frame) for k in (0.94, 0.98, 1.02, 1.06)
+            ]
+            return Face(*np.mean([closer, *filter(None, looks)], axis=0))
         return None
 
     def _near(self, face: Face, frame: Ints) -> Face | None:

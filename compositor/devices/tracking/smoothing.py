@@ -79,7 +79,7 @@ class Smoother:
             speed = min(math.hypot(*self.offset) / _EASE_SECONDS + _DEAD_BAND, self._top_speed / 2)
             self._approach(np.zeros(3), speed * seconds)
             return
-        place, band = self._filter.place, _DEAD_BAND + 1.5 * self._filter.jitter
+        place, band = self._filter.place, _DEAD_BAND + 2 * self._filter.jitter
         if max(_size(place - self._anchor), _size(place - self.offset)) > band:
             self._anchor, self._moved = place, now
         if now - self._moved < _SETTLE_SECONDS:

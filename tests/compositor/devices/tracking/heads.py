@@ -30,7 +30,7 @@ def send_pose(port, offset):
 
 
 def portrait(name="collins"):
-    """A public-domain photograph in BGR, and its two eyes: NASA's Eileen Collins, or the Navy's Grace Hopper."""
+    """A public-domain photograph in BGR, and its two eyes: of Eileen Collins, or of Grace Hopper."""
     import cv2
 
     if name == "collins":
@@ -52,7 +52,7 @@ def frame_of(*heads, tilt=0.0):
     to_pixels = np.array([[-_FOCAL_LENGTH, 0, 320], [0, -_FOCAL_LENGTH, 240], [0, 0, 1]])
     for (picture, eyes), place in heads:
         pixel, (x, y) = 63 / np.linalg.norm(eyes[1] - eyes[0]), eyes.mean(axis=0)
-        corner = np.subtract(place, _CAMERA) + (x * pixel, y * pixel, 0)
+        corner = np.subtract(place, _CAMERA) + pixel * np.array([x, y, 0])
         on_plane = np.column_stack([(-pixel, 0, 0), (0, -pixel, 0), corner])
         warp = to_pixels @ to_camera @ on_plane
         cv2.warpPerspective(picture, warp, (640, 480), frame, borderMode=cv2.BORDER_TRANSPARENT)
@@ -72,7 +72,7 @@ def write_video(path, frames):
 
 
 def write_head_video(path, places, name="collins", tilt=0.0):
-    """One frame for each place of the eye, in millimetres from the laptop's centre; None is an empty chair."""
+    """A frame for each place of the eye, in millimetres from the screen's centre; None is an empty chair."""
     face = portrait(name)
     return write_video(path, (frame_of(*[(face, at)] * (at is not None), tilt=tilt) for at in places))
 
