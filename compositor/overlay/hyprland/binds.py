@@ -41,9 +41,10 @@ def bind(hyprland: Hyprland, shortcuts: Mapping[str, "Shortcut"]) -> list[str]:
         modifiers = [name.upper() for name in shortcut.modifiers]
         chord = " + ".join((*modifiers, key))
         description, event = f"offaxis {action} ({chord})", EVENT + action
+        # None repeats when held, since each press costs the compositor a shader compile.
         hyprland.change(
-            f"bindd{'e' if shortcut.repeats else ''} {' '.join(modifiers)},{key},{description},event,{event}",
+            f"bindd {' '.join(modifiers)},{key},{description},event,{event}",
             f"hl.bind({lua_string(chord)}, hl.dsp.event({lua_string(event)}), "
-            f"{{ description = {lua_string(description)}, repeating = {str(shortcut.repeats).lower()} }})",
+            f"{{ description = {lua_string(description)} }})",
         )
     return refused

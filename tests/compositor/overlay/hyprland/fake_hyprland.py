@@ -129,7 +129,7 @@ class FakeHyprland:
 
     def _keyword(self, name, value):
         value = re.match(r"(?:[^#]|##)*", value)[0].replace("##", "#").strip()
-        if re.fullmatch("bindde?", name):
+        if name == "bindd":
             modifiers, key, description, dispatcher, argument = value.split(",")
             assert dispatcher == "event"
             self._bind([*modifiers.split(), key], description, argument)
