@@ -27,6 +27,19 @@ def swap(window, real=glfw.swap_buffers):
     real(window)
 glfw.swap_buffers = swap
 """
+# As Mesa's DRI3 loader: unless its option was turned off by the time it loaded, a swap asks for adaptive sync.
+WITH_ADAPTIVE_SYNC = """
+import ctypes, subprocess
+def init(real=glfw.init):
+    (getenv := ctypes.CDLL(None).getenv).restype = ctypes.c_char_p
+    vars(glfw).setdefault("adaptive", getenv(b"adaptive_sync") != b"false")
+    return real()
+def swap(window, real=glfw.swap_buffers):
+    ours, value = str(glfw.get_x11_window(window)), str(int(glfw.adaptive))
+    subprocess.run(["xprop", "-id", ours, "-f", "_VARIABLE_REFRESH", "32c", "-set", "_VARIABLE_REFRESH", value])
+    real(window)
+glfw.init, glfw.swap_buffers = init, swap
+"""
 # NVIDIA's root visual, for the pixmap that the overlay reads: Xvfb has that format too, but no such visual.
 RED_IN_THE_LOW_BITS = """
 from compositor.overlay.x11 import capture
@@ -36,7 +49,8 @@ def shared(self, x, *rest, real=capture.SharedMemory.__init__):
     root.red_mask, root.blue_mask = 0x3FF, 0x3FF << 20
     real(self, x, *rest)
     formats = x.render.QueryPictFormats().reply().formats
-    x._formats[-1] = next(each.id for each in formats if each.depth == 30 and each.direct.red_shift == 0)
+    layouts = {(each.depth, each.direct.red_shift, each.direct.red_mask): each.id for each in formats}
+    x._formats[-1] = layouts[30, 0, 0x3FF]
     plain = x.picture
     x.picture = lambda drawable, visual=None: plain(drawable, -1 if drawable == self.pixmap else visual)
 capture.SharedMemory.__init__ = shared
@@ -73,6 +87,13 @@ def test_missed_refreshes_bring_the_still_pattern_and_steady_ones_the_alternatio
     twins.shows(treated(1, **settings, alternate="staggered"))
 
 
+def windows_of(desk):
+    """The Composite overlay window, and ours within it."""
+    holder = desk.link(composite.key).GetOverlayWindow(desk.root).reply().overlay_win
+    (ours,) = desk.core.QueryTree(holder).reply().children
+    return holder, ours
+
+
 def test_two_monitors_share_one_window_that_the_server_could_flip(twins):
     """X.Org's present_check_flip wants a window at 0,0, of the root's size, with nothing cut from it."""
     twins.wallpaper(gradient(480, 360))
@@ -92,9 +113,7 @@ def test_two_monitors_share_one_window_that_the_server_could_flip(twins):
     twins.repaint(window, gradient(240, 180, 2), (5, 7, 51, 33))
     twins.follows()
     desk = twins.covered
-    holder = desk.link(composite.key).GetOverlayWindow(desk.root).reply().overlay_win
-    (ours,) = desk.core.QueryTree(holder).reply().children
-    for each in (holder, ours):
+    for each in windows_of(desk):
         (part,) = desk.link(shape.key).GetRectangles(each, shape.SK.Bounding).reply().rectangles
         box = desk.core.GetGeometry(each).reply()
         assert rect_of(part) == rect_of(box) == (0, 0, 480, 360)
@@ -102,11 +121,9 @@ def test_two_monitors_share_one_window_that_the_server_could_flip(twins):
 
 
 def test_mesa_is_told_to_leave_adaptive_sync_off(desk):
-    desk.env["adaptive_sync"] = "nonsense"
-    overlay = Overlay(desk, *flags(PLAIN), "--verbose")
-    # Mesa's own words: it reads its options from the environment, and complains of a value that is no switch.
-    overlay.says("option adaptive_sync overridden by environment")
-    assert "illegal environment value" not in overlay.said
+    desk.env["adaptive_sync"] = "true"
+    Overlay(desk, *flags(PLAIN), program=patched(AS_GPU + WITH_ADAPTIVE_SYNC))
+    assert desk.run("xprop", "-id", windows_of(desk)[1], "_VARIABLE_REFRESH").endswith("= 0\n")
 
 
 def test_at_depth_30_red_may_lie_in_the_low_bits(tmp_path):
