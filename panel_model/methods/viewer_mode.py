@@ -52,22 +52,29 @@ def gain_curves(channel: Channel, levels: Floats) -> Floats:
 
 def direction_curves(mixer: Mixer, mixes: Floats, h: Floats, v: Floats) -> Floats:
     """(v, h, variants, KNOTS): what to add to a level, for (variants, ways, tones) mixes."""
-    channel = mixer.channel
-    levels = channel.level(mixer.tones)
-    intended = mixer.intended(mixer.tones)
     shifts = []
     for mix in mixes:
         seen = _seen(mixer, mix, h, v)
         floor = _floor(seen, h, v).reshape(-1, 1)
-        asked = _inverted(seen.reshape(len(floor), -1), floor, mixer.tones, intended)
-        shift = channel.level(asked) - levels
-        # The ends stay exact; in between, noise in a measured curve must not become steps.
-        shift += np.minimum(np.minimum(levels, 1 - levels) * 32, 1) * (blurred(shift, 2) - shift)
-        lower, upper, weight = bracket(levels, KNOTS)
-        curves = np.clip(KNOTS + shift[:, lower] * (1 - weight) + shift[:, upper] * weight, 0, 1)
-        curves = _no_steeper(np.maximum.accumulate(curves, axis=-1), KNOTS, _STEEPEST_TURN)
+        curves = inverse_curves(mixer, seen.reshape(len(floor), -1), mixer.intended(mixer.tones), floor)
         shifts.append((curves - KNOTS).reshape(len(v), len(h), -1))
     return np.stack(shifts, axis=2)
+
+
+def inverse_curves(mixer: Mixer, seen: Floats, wanted: Floats, floor: Floats | None = None) -> Floats:
+    """(n, KNOTS): the levels to ask for, so that each of (n, tones) curves gives the `wanted` rising light.
+
+    Light is a share of white. `floor` is (n, 1): what black is to give; unset, each curve's own foot.
+    """
+    if floor is None:
+        floor = _raised(seen, _foot_above_least(seen))
+    levels = mixer.channel.level(mixer.tones)
+    shift = mixer.channel.level(_inverted(seen, floor, mixer.tones, wanted)) - levels
+    # The ends stay exact; in between, noise in a measured curve must not become steps.
+    shift += np.minimum(np.minimum(levels, 1 - levels) * 32, 1) * (blurred(shift, 2) - shift)
+    lower, upper, weight = bracket(levels, KNOTS)
+    curves = np.clip(KNOTS + shift[:, lower] * (1 - weight) + shift[:, upper] * weight, 0, 1)
+    return _no_steeper(np.maximum.accumulate(curves, axis=-1), KNOTS, _STEEPEST_TURN)
 
 
 def _seen(mixer: Mixer, mix: Floats, h: Floats, v: Floats) -> Floats:
@@ -94,25 +101,32 @@ def _at_codes(light: Floats, codes: int) -> Floats:
     return (even[..., lower] * (1 - weight) + even[..., upper] * weight) ** 2.2
 
 
-def _floor(seen: Floats, h: Floats, v: Floats) -> Floats:
-    """(v, h, 1): the light that black is to give from each direction, for (v, h, tones) curves.
+def _foot_above_least(seen: Floats) -> Floats:
+    """L* from each curve's darkest point up to the foot of its last climb to white.
 
-    Far off the axis a curve dips and rises before its last climb to white. Crossing such a hump would draw
-    a contour, so black goes to the foot of that last climb.
+    Far off the axis a curve dips and rises before that climb. Crossing such a hump would draw a contour,
+    so black goes to the foot.
     """
     look = lightness(seen)
     darkest_after = _least_onwards(look)
     in_shadows = 2 * darkest_after < darkest_after[..., :1] + look[..., -1:]
-    foot = np.where((look - darkest_after > _HUMP) & in_shadows, darkest_after, darkest_after[..., :1])
-    excess = foot.max(axis=-1) - darkest_after[..., 0]
+    is_hump = (look - darkest_after > _HUMP) & in_shadows
+    return np.where(is_hump, darkest_after - darkest_after[..., :1], 0).max(axis=-1)
+
+
+def _floor(seen: Floats, h: Floats, v: Floats) -> Floats:
+    """(v, h, 1): the light that black is to give from each direction, for (v, h, tones) curves."""
+    excess = _foot_above_least(seen)
     # A hump appears all at once as the direction changes, so black starts to rise some way before it.
     excess = (excess[None] - _FLOOR_SLOPE * np.abs(v[:, None] - v)[..., None]).max(axis=1)
-    excess = (excess[:, None] - _FLOOR_SLOPE * np.abs(h[:, None] - h)).max(axis=2)
-    shares = np.linspace(0, 1, 1025) ** 3
-    raised, least = (
-        np.interp(darkest_after[..., 0] + more, lightness(shares), shares) for more in (excess, 0)
-    )
-    return (seen.min(axis=-1) + raised - least)[..., None]
+    return _raised(seen, (excess[:, None] - _FLOOR_SLOPE * np.abs(h[:, None] - h)).max(axis=2))
+
+
+def _raised(seen: Floats, excess: Floats) -> Floats:
+    """(..., 1): the light that lies `excess` in L* above each curve's darkest."""
+    least, shares = seen.min(axis=-1), np.linspace(0, 1, 1025) ** 3
+    high, low = (np.interp(lightness(least) + more, lightness(shares), shares) for more in (excess, 0))
+    return (least + high - low)[..., None]
 
 
 def _inverted(seen: Floats, floor: Floats, tones: Floats, intended: Floats) -> Floats:
