@@ -26,7 +26,10 @@ def check(
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
 ) -> None:
-    """Judge measured greys against a target: GSDF, unless another is set. Status 1 if they fail."""
+    """Judge measured greys against a target.
+
+    The target is GSDF unless another is set. The status is 1 if the greys fail.
+    """
     from panel_model.formats.panels import read_readings
     from panel_model.formats.text import blaming
     from panel_model.scoring.conformance import LIMITS, judge

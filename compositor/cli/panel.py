@@ -57,7 +57,7 @@ def curve(
     name: PanelName,
     angle: Annotated[str, typer.Option(metavar="H,V", help="Degrees right of and above the normal.")] = "0,0",
 ) -> None:
-    """Print level,red,green,blue in cd/m², without ambient light."""
+    """Print a panel's light at each level as CSV, in cd/m² without ambient light."""
     from panel_model.formats.table import curve_table
 
     direction = _setting("angle", angle)

@@ -1,5 +1,6 @@
 """A monitor's brightness over DDC/CI, through monitorcontrol."""
 
+import logging
 import struct
 import time
 from collections.abc import Callable
@@ -13,6 +14,7 @@ _GAP_SECONDS = 0.05  # DDC/CI's least time between commands, which monitorcontro
 _REMEDY = "switch on DDC/CI in the monitor's menu; on Linux, load i2c-dev and join the i2c group"
 
 Answer = TypeVar("Answer")
+log = logging.getLogger(__name__)
 
 
 def _library_errors(*more: type[Exception]) -> tuple[type[Exception], ...]:
@@ -53,16 +55,43 @@ class DdcDimmer:
                 with self._monitor:
                     return request()
             except _library_errors(ValueError) as error:
+                log.info("%s: %r", self.name, error)
                 cause = error
         raise OffaxisError(f"{self.name} does not answer ({cause}); {_REMEDY}")
 
 
-def open_monitor(number: int | None) -> DdcDimmer:
-    """By monitorcontrol's numbering from 1; with no number, the only one that answers."""
+def _monitors() -> list[Any]:
     import monitorcontrol
 
     try:
-        monitors = monitorcontrol.get_monitors()
+        return list(monitorcontrol.get_monitors())
+    except monitorcontrol.vcp.VCPPermissionError:
+        # On Linux it gives up at the first bus that we may not open, though udev opens only the displays'.
+        if monitors := _on_permitted_buses():
+            return monitors
+        raise
+
+
+def _on_permitted_buses() -> list[Any]:
+    """In monitorcontrol's order, so that the numbers stay."""
+    import pyudev
+    from monitorcontrol import Monitor
+    from monitorcontrol.vcp.vcp_linux import LinuxVCP
+
+    monitors = []
+    for bus in pyudev.Context().list_devices(subsystem="i2c"):
+        try:
+            with LinuxVCP(bus.sys_number) as answering:
+                monitors.append(Monitor(answering))
+        except _library_errors() as error:
+            log.info("passing over i2c-%s: %s", bus.sys_number, error)
+    return monitors
+
+
+def open_monitor(number: int | None) -> DdcDimmer:
+    """By monitorcontrol's numbering from 1; with no number, the only one that answers."""
+    try:
+        monitors = _monitors()
     except _library_errors(ImportError, NotImplementedError) as error:
         raise OffaxisError(f"cannot look for DDC/CI monitors ({error}); {_REMEDY}") from None
     if not monitors:

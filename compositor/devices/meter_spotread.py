@@ -1,5 +1,6 @@
 """A colorimeter or spectrometer, through one long conversation with ArgyllCMS's `spotread`."""
 
+import logging
 import os
 import re
 import shutil
@@ -26,6 +27,8 @@ _ADVICE = re.compile(
 )
 _MOST_KEPT = 20_000
 
+log = logging.getLogger(__name__)
+
 
 class Spotread:
     def __init__(self, options: Sequence[str] = ()) -> None:
@@ -46,12 +49,12 @@ class Spotread:
             )
         except OSError as error:
             raise OffaxisError(f"cannot run {program}: {error.strerror}; install ArgyllCMS again") from None
-        self._heard: SimpleQueue[bytes] = SimpleQueue()
-        self._said: str | None = None
-        threading.Thread(target=self._listen, daemon=True).start()
+        self._output: SimpleQueue[bytes] = SimpleQueue()
+        self._reply: str | None = None
+        threading.Thread(target=self._read_output, daemon=True).start()
 
     def read(self, patch: Patch) -> Floats:
-        if self._said is None:
+        if self._reply is None:
             self._await_prompt()
             if not self._is_ready():
                 raise self._question()
@@ -63,43 +66,44 @@ class Spotread:
         raise self._question()
 
     def _is_ready(self) -> bool:
-        return (self._said or "").rstrip().endswith("take a reading:")
+        return (self._reply or "").rstrip().endswith("take a reading:")
 
     def _question(self) -> MeterAsks:
-        lines = [line for line in _ADVICE.findall(self._said or "") if "spot to be measured" not in line]
+        lines = [line for line in _ADVICE.findall(self._reply or "") if "spot to be measured" not in line]
         if self._is_ready():
             lines.append("Put the meter on the square")
         return MeterAsks(". ".join(lines or ["The meter wants another try"]).replace(". or", ", or") + ".")
 
     def _press_key(self) -> str:
         assert self._process.stdin is not None
-        with suppress(OSError):  # If it has gone, its last words say why.
+        with suppress(OSError):  # If it has gone, its output says why.
             self._process.stdin.write(b" \n")
         return self._await_prompt()
 
     def _await_prompt(self) -> str:
-        said, deadline = "", time.monotonic() + TIME_LIMIT
-        while not _PROMPT.search(said[-100:]):
+        reply, deadline = "", time.monotonic() + TIME_LIMIT
+        while not _PROMPT.search(reply[-100:]):
             try:
                 if (left := deadline - time.monotonic()) <= 0:
                     raise Empty
-                piece = self._heard.get(timeout=left)
+                piece = self._output.get(timeout=left)
             except Empty:
                 raise OffaxisError(
                     f"spotread gave no answer in {TIME_LIMIT:g} seconds; check that the meter is plugged in"
                 ) from None
             if not piece:
-                raise OffaxisError(f"spotread stopped ({_cause(said)}); check the meter with `spotread -e`")
-            said = (said + piece.decode(errors="replace"))[-_MOST_KEPT:]
-        self._said = said
-        return said
+                raise OffaxisError(f"spotread stopped ({_cause(reply)}); check the meter with `spotread -e`")
+            reply = (reply + piece.decode(errors="replace"))[-_MOST_KEPT:]
+        self._reply = reply
+        return reply
 
-    def _listen(self) -> None:
+    def _read_output(self) -> None:
         assert self._process.stdout is not None
         with self._process.stdout as output:
             while piece := output.read(4096):
-                self._heard.put(piece)
-        self._heard.put(b"")
+                log.debug("spotread: %r", piece)
+                self._output.put(piece)
+        self._output.put(b"")
 
     def close(self) -> None:
         assert self._process.stdin is not None
@@ -115,7 +119,7 @@ class Spotread:
         self._process.wait()
 
 
-def _cause(said: str) -> str:
+def _cause(reply: str) -> str:
     """Its usage text follows a `Diagnostic:` line; otherwise the last line tells."""
-    lines = [line.strip() for line in said.splitlines() if line.strip()] or ["no reason given"]
+    lines = [line.strip() for line in reply.splitlines() if line.strip()] or ["no reason given"]
     return next((line for line in lines if line.startswith("Diagnostic:")), lines[-1])[:200]

@@ -1,21 +1,29 @@
-"""What a monitor says about itself, from the base block of its EDID (VESA E-EDID 1.3 and 1.4).
+"""What a monitor says about itself, in its EDID (VESA E-EDID 1.3 and 1.4).
 
 All of it is a hint: monitors are known to misstate both their size and their depth.
 """
 
-from contextlib import suppress
+import logging
+import math
 from dataclasses import dataclass
 from pathlib import Path
 
 from panel_model.errors import OffaxisError
+from panel_model.formats.edid_extensions import Extensions, Size, detailed_mode, parse_extensions
 
 BLOCK_BYTES = 128
-_HEADER = b"\x00\xff\xff\xff\xff\xff\xff\x00"
+MOST_BYTES = 256 * BLOCK_BYTES
+HEADER = b"\x00\xff\xff\xff\xff\xff\xff\x00"
 _NAME_TAG, _TEXT_TAG = 0xFC, 0xFE
 _DEPTHS = {1: 6, 2: 8, 3: 10, 4: 12, 5: 14, 6: 16}
 # Projectors and televisions put their aspect ratio where the size belongs.
 _ASPECT_RATIOS = {(16 * scale, rows * scale) for rows in (9, 10) for scale in (1, 10, 100)}
 _SMALLEST_MM = 30
+_LARGEST_MM = 4095
+_LARGEST_BASE_SIDE = 4095
+_SAME_SHAPE = 0.04
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -26,7 +34,9 @@ class Edid:
     bits: int | None
     """Per channel. Only a digital EDID 1.4 states it."""
     native: tuple[int, int] | None
-    """Pixels across and down in the preferred mode."""
+    """Pixels across and down on the panel."""
+    tile: tuple[int, int] | None = None
+    """Those of one tile, if the monitor can take its picture in parts over several connectors."""
 
 
 def parse_edid(data: bytes) -> Edid:
@@ -36,11 +46,16 @@ def parse_edid(data: bytes) -> Edid:
     descriptors = [block[start : start + 18] for start in range(54, 126, 18)]
     timing = next((each for each in descriptors if each[:2] != b"\0\0"), None)
     states_depth = block[19] >= 4 and block[20] & 0x80
+    # The count of extensions is not trusted: HDMI 2.1 overrides it, and some dumps hold everything twice.
+    blocks = (data[start : start + BLOCK_BYTES] for start in range(BLOCK_BYTES, MOST_BYTES, BLOCK_BYTES))
+    more = parse_extensions([each for each in blocks if len(each) == BLOCK_BYTES and not sum(each) % 256])
+    size = _size_mm(block, timing) or _credible(more.size_mm)
     return Edid(
         name=_name(block, descriptors),
-        size_mm=_size_mm(block, timing),
+        size_mm=size,
         bits=_DEPTHS.get(block[20] >> 4 & 7) if states_depth else None,
-        native=_native(timing) if timing else None,
+        native=_native(detailed_mode(timing) if timing else None, more, size),
+        tile=more.tile,
     )
 
 
@@ -49,15 +64,20 @@ def connected_edids(drm: Path = Path("/sys/class/drm")) -> dict[str, Edid]:
     found: dict[str, Edid] = {}
     for path in sorted(drm.glob("card*-*/edid")):
         connector = path.parent.name.partition("-")[2]
-        with suppress(OSError, OffaxisError), path.open("rb") as file:
-            found[path.parent.name if connector in found else connector] = parse_edid(file.read(BLOCK_BYTES))
+        try:
+            with path.open("rb") as file:
+                found[path.parent.name if connector in found else connector] = parse_edid(
+                    file.read(MOST_BYTES)
+                )
+        except (OSError, OffaxisError) as error:
+            log.debug("%s: %s", path, error)
     return found
 
 
 def _problem(block: bytes) -> str | None:
     if len(block) < BLOCK_BYTES:
         return f"has only {len(block)} of {BLOCK_BYTES} bytes"
-    if not block.startswith(_HEADER):
+    if not block.startswith(HEADER):
         return "does not start with the EDID header"
     if sum(block) % 256:
         return "fails its checksum"
@@ -70,10 +90,29 @@ def _twelve_bits(timing: bytes, low: int, nibbles: int, shift: int) -> int:
     return timing[low] | (timing[nibbles] >> shift & 15) << 8
 
 
-def _native(timing: bytes) -> tuple[int, int] | None:
-    across, down = _twelve_bits(timing, 2, 4, 4), _twelve_bits(timing, 5, 7, 4)
-    fields = 2 if timing[17] & 0x80 else 1
-    return (across, down * fields) if across and down else None
+def _native(first: Size | None, more: Extensions, size_mm: Size | None) -> Size | None:
+    """The largest of the preferred modes, and of those that the base block could not have held.
+
+    Just the largest would not do: many monitors accept 3840x2160 or 4096x2160, and scale it down.
+    """
+
+    def has_shape(mode: Size) -> bool:
+        across, down = size_mm or first or mode
+        return abs(mode[0] * down / (mode[1] * across) - 1) < _SAME_SHAPE
+
+    is_fallback = first is None or not has_shape(first)
+    modes = [
+        mode for mode in more.modes if has_shape(mode) and (is_fallback or max(mode) > _LARGEST_BASE_SIDE)
+    ]
+    return max(filter(None, (first, *more.preferred, *modes)), key=math.prod, default=None)
+
+
+def _credible(size: Size | None) -> Size | None:
+    return (
+        size
+        if size and size not in _ASPECT_RATIOS and _SMALLEST_MM <= min(size) <= max(size) <= _LARGEST_MM
+        else None
+    )
 
 
 def _size_mm(block: bytes, timing: bytes | None) -> tuple[int, int] | None:
@@ -83,8 +122,7 @@ def _size_mm(block: bytes, timing: bytes | None) -> tuple[int, int] | None:
         return None
     fine = (_twelve_bits(timing, 12, 14, 4), _twelve_bits(timing, 13, 14, 0)) if timing else coarse
     agree = all(abs(one - other) <= max(10, other / 10) for one, other in zip(fine, coarse, strict=True))
-    size = fine if agree else coarse
-    return None if size in _ASPECT_RATIOS else size
+    return _credible(fine if agree else coarse)
 
 
 def _name(block: bytes, descriptors: list[bytes]) -> str:

@@ -1,20 +1,25 @@
 """Reads measurements from any supported file. The content decides the format, since names vary."""
 
+import logging
 from pathlib import Path
 
 from panel_model.errors import ContentError
-from panel_model.formats import cgats, cube, dcmtk, icc, pacsdisplay, profile, table, ti3
+from panel_model.formats import cgats, cube, dcmtk, edid, icc, pacsdisplay, profile, table, ti3
 from panel_model.formats.readings import Readings
 from panel_model.formats.text import blaming, decoded, read_bytes
 from panel_model.panel.model import Panel
 
-_EDID_HEADER = b"\x00\xff\xff\xff\xff\xff\xff\x00"
+log = logging.getLogger(__name__)
 
 
 def read_panel(path: Path) -> Panel:
     with blaming(path):
         found = _parsed(path)
-        return found if isinstance(found, Panel) else found.panel(path.stem)
+        panel = found if isinstance(found, Panel) else found.panel(path.stem)
+    log.info(
+        "read %s as %s: light %s, white %s", path, type(found).__name__, panel.light.shape, panel.white()
+    )
+    return panel
 
 
 def read_readings(path: Path) -> Readings:
@@ -32,7 +37,7 @@ def _parsed(path: Path) -> Panel | Readings | ti3.Patches:
     data = read_bytes(path)
     if icc.is_icc(data):
         return icc.parse_icc(data, path.stem)
-    if data.startswith(_EDID_HEADER):
+    if data.startswith(edid.HEADER):
         raise ContentError("an EDID holds no measurements; give it to `offaxis panel import FILE --edid`")
     if data.startswith(b"PK\x03\x04"):
         raise ContentError("this is a workbook or an archive; save the measurements as CSV")

@@ -96,7 +96,7 @@ class _Table:
         for name, (first, *others) in columns_in(headings).items():
             if others and others[0].rank == first.rank:
                 raise ContentError(
-                    f"two columns could be {name}: `{first.heading:.30}` and `{others[0].heading:.30}`; keep one",
+                    f"two columns could be {name}, one of them `{first.heading:.30}`; keep one",
                     line,
                 )
             self._columns[name] = first

@@ -6,11 +6,13 @@ import signal
 import subprocess
 import time
 from pathlib import Path
+from types import SimpleNamespace
 
 import monitorcontrol
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
+from monitorcontrol.vcp import vcp_linux
 
 from compositor.store import folders
 from panel_model.calibration.backlight_line import Line, Point
@@ -251,6 +253,29 @@ def test_monitors_that_cannot_be_told_apart_or_reached_are_refused(backlight, wi
     assert refused(backlight("--device", "ddc:3"), "does not answer")
     assert refused(backlight("--device", "ddc:4"), "0 out of 0")
     assert refused(backlight("--device", "ddc:5"), "from 1 to 4")
+
+
+def test_a_bus_that_may_not_be_opened_hides_no_monitor(backlight, clock, monkeypatch):
+    """monitorcontrol's own search runs, over made-up buses: an SMBus, an empty one and a monitor's."""
+    faults = {"/dev/i2c-0": PermissionError, "/dev/i2c-1": FileNotFoundError, "/dev/i2c-2": None}
+
+    def open_bus(path, _):
+        if faults[path]:
+            raise faults[path]
+        return -1
+
+    buses = [SimpleNamespace(sys_number=path[-1]) for path in faults]
+    system = SimpleNamespace(open=open_bus, O_RDWR=2, close=lambda _: None, read=lambda *_: b"0")
+    monkeypatch.setattr("pyudev.Context", lambda: SimpleNamespace(list_devices=lambda subsystem: buses))
+    monkeypatch.setattr(vcp_linux, "os", system)
+    monkeypatch.setattr(vcp_linux, "fcntl", SimpleNamespace(ioctl=lambda *_: None))
+    monkeypatch.setattr(vcp_linux.LinuxVCP, "get_vcp_feature", lambda *_: (70, 100))
+    monkeypatch.setattr(monitorcontrol, "get_monitors", monitorcontrol.monitorcontrol.get_monitors)
+    with pytest.raises(monitorcontrol.vcp.VCPPermissionError):
+        monitorcontrol.get_monitors()
+    assert refused(backlight("--device", "ddc"), "ddc:1 is at 70%")
+    faults["/dev/i2c-2"] = PermissionError
+    assert refused(backlight("--device", "ddc"), "permission error.*i2c group")
 
 
 def test_a_monitor_that_ignores_writes_is_spared(backlight, wires):

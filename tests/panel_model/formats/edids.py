@@ -1,5 +1,7 @@
 """EDIDs of our own making."""
 
+import struct
+
 
 def with_checksum(block):
     return bytes(block[:127]) + bytes([-sum(block[:127]) % 256])
@@ -17,3 +19,21 @@ def make_edid(
     if text:
         block[72:90] = b"\0\0\0" + text[:1] + b"\0" + (text[1:] + b"\n").ljust(13)[:13]
     return with_checksum(block)
+
+
+def cta_block(*data_blocks, modes=()):
+    """Each data block is its tag and its body."""
+    body = b"".join(bytes([tag << 5 | len(each)]) + each for tag, each in data_blocks)
+    timings = b"".join(make_edid(native=mode)[54:72] for mode in modes)
+    return with_checksum((bytes([2, 3, 4 + len(body), 0]) + body + timings).ljust(127, b"\0"))
+
+
+def display_id_block(version, *data_blocks):
+    body = b"".join(bytes([tag, 0, len(each)]) + each for tag, each in data_blocks).ljust(121, b"\0")
+    section = bytes([version, 121, 0, 0]) + body
+    return with_checksum(b"\x70" + section + bytes([-sum(section) % 256]))
+
+
+def display_id_timing(across, down, preferred=False):
+    options = 0x88 if preferred else 0x08
+    return b"\x33\xb7\0" + struct.pack("<B8H", options, across - 1, 159, 47, 31, down - 1, 40, 2, 9)

@@ -1,4 +1,5 @@
 import re
+import struct
 import subprocess
 
 import pytest
@@ -7,7 +8,13 @@ from hypothesis import strategies as st
 
 from panel_model.errors import OffaxisError
 from panel_model.formats.edid import Edid, connected_edids, parse_edid
-from tests.panel_model.formats.edids import make_edid, with_checksum
+from tests.panel_model.formats.edids import (
+    cta_block,
+    display_id_block,
+    display_id_timing,
+    make_edid,
+    with_checksum,
+)
 
 REAL = {
     "auo_b125xtn_6bit.bin": Edid("AUO V022P B125XTN", (277, 156), 6, (1366, 768)),
@@ -96,3 +103,100 @@ def test_connectors_without_a_usable_edid_are_left_out(tmp_path):
         (tmp_path / name / "edid").write_bytes(data)
     assert list(connected_edids(tmp_path)) == ["eDP-1", "card1-eDP-1"]
     assert connected_edids(tmp_path / "absent") == {}
+
+
+def with_extensions(base, *blocks):
+    return with_checksum(base[:126] + bytes([len(blocks)])) + b"".join(blocks)
+
+
+def decoded(data):
+    return subprocess.run(["edid-decode", "-n"], input=data, capture_output=True).stdout.decode()
+
+
+WIDE = make_edid((3840, 1080), (1198, 337))
+UHD = make_edid((3840, 2160), (597, 336))
+LARGE = {
+    "type I": (WIDE, display_id_block(0x12, (0x03, display_id_timing(5120, 1440, True))), (5120, 1440)),
+    "not preferred": (WIDE, display_id_block(0x13, (0x03, display_id_timing(5120, 1440))), (5120, 1440)),
+    "type VII": (
+        WIDE,
+        display_id_block(0x20, (0x22, display_id_timing(2560, 1440) + display_id_timing(7680, 2160))),
+        (7680, 2160),
+    ),
+    "type VII in CTA": (WIDE, cta_block((7, b"\x22\x02" + display_id_timing(5120, 1440))), (5120, 1440)),
+    "parameters": (
+        WIDE,
+        display_id_block(0x12, (0x01, struct.pack("<4H4x", 11981, 3370, 5120, 1440))),
+        (5120, 1440),
+    ),
+    "5K2K": (make_edid((3440, 1440), (929, 392)), cta_block((2, bytes([16, 97, 126]))), (5120, 2160)),
+    "8K": (UHD, cta_block((2, bytes([97, 102])), (7, bytes([0x0E, 199]))), (7680, 4320)),
+    "a fallback first": (make_edid((1920, 1080), (800, 335)), cta_block(modes=[(3440, 1440)]), (3440, 1440)),
+}
+
+
+@pytest.mark.parametrize("name", LARGE)
+def test_a_panel_that_the_base_block_does_not_tell_of(name):
+    base, block, native = LARGE[name]
+    data = with_extensions(base, cta_block(), block)
+    assert parse_edid(data).native == native
+    assert max((int(w), int(h)) for w, h in re.findall(r" (\d+)x(\d+)\s", decoded(data))) == native
+    assert parse_edid(data[:-1] + bytes([data[-1] ^ 1])).native == parse_edid(base).native
+
+
+@pytest.mark.parametrize(
+    ("base", "block"),
+    [
+        (UHD, cta_block((2, bytes([97, 102])))),
+        (make_edid((2560, 1440)), cta_block((2, bytes([97, 102])), modes=[(3840, 2160)])),
+        (make_edid((2560, 1440)), display_id_block(0x12, (0x03, display_id_timing(3840, 2160)))),
+    ],
+    ids=range(3),
+)
+def test_a_mode_that_the_monitor_scales_down_is_not_its_own(base, block):
+    assert parse_edid(with_extensions(base, block)) == parse_edid(base)
+
+
+def test_a_laptop_that_tells_all_in_display_id():
+    base = make_edid(mm=(0, 0))
+    block = display_id_block(
+        0x20,
+        (0x21, struct.pack("<4H21x", 3446, 2154, 2560, 1600)),
+        (0x22, display_id_timing(2560, 1600, True)),
+    )
+    data = with_extensions(with_checksum(base[:54] + bytes(18) + base[72:]), block)
+    assert parse_edid(data) == Edid("Test panel", (345, 215), 8, (2560, 1600))
+    assert "344.6 mm x 215.4 mm" in decoded(data)
+
+
+def test_a_tiled_monitor():
+    tiles = struct.pack("<4B2H14x", 0x82, 0x10, 0, 0, 2559, 2879)
+    data = with_extensions(
+        UHD, display_id_block(0x12, (0x12, tiles), (0x03, display_id_timing(2560, 2880, True)))
+    )
+    assert (parse_edid(data).native, parse_edid(data).tile) == ((5120, 2880), (2560, 2880))
+    assert "Num horizontal tiles: 2 Num vertical tiles: 1" in decoded(
+        data
+    ) and "resolution: 2560x2880" in decoded(data)
+
+
+def test_every_large_video_code_agrees_with_edid_decode():
+    listed = subprocess.check_output(["edid-decode", "--list-vics"], text=True)
+    modes = {int(n): (int(w), int(h)) for n, w, h in re.findall(r"VIC +(\d+): +(\d+)x(\d+)", listed)}
+    large = {code: mode for code, mode in modes.items() if mode[0] > 4095}
+    assert len(large) > 30
+    for code, (across, down) in large.items():
+        base = make_edid((across // 4, down // 4), (across // 10, down // 10))
+        assert parse_edid(with_extensions(base, cta_block((2, bytes([code]))))).native == (across, down)
+
+
+@given(st.sampled_from([block for _, block, _ in LARGE.values()]), st.integers(1, 30), st.binary(max_size=6))
+def test_any_extension_gives_a_usable_mode(block, place, noise):
+    block = with_checksum(block[:place] + noise + block[place + len(noise) :])
+    assert min(parse_edid(WIDE + block).native) > 0
+
+
+def test_a_connectors_extensions_are_read(tmp_path):
+    (tmp_path / "card0-DP-1").mkdir()
+    (tmp_path / "card0-DP-1/edid").write_bytes(with_extensions(*LARGE["type I"][:2]))
+    assert connected_edids(tmp_path)["DP-1"].native == (5120, 1440)

@@ -1,16 +1,29 @@
-"""Runs the backlight loop against a clock, and tells the user how it goes."""
+"""Sets, holds and records a backlight against a clock. Messages go to the functions given."""
 
+import logging
+from collections.abc import Callable, Sequence
 from datetime import timedelta
 
-from compositor.cli.messages import warn
-from compositor.devices.backlight import Clock
-from panel_model.calibration.backlight_loop import Loop, State, Status, brightness_restored
+from compositor.devices.backlight import Clock, Device
+from panel_model.calibration.backlight_line import Line
+from panel_model.calibration.backlight_loop import (
+    SETTLING_SECONDS,
+    Loop,
+    Sensor,
+    State,
+    Status,
+    brightness_restored,
+    record_points,
+)
 from panel_model.errors import OffaxisError
 
 _QUICK_CHECK_SECONDS = 0.4
 _MOST_SETTLING_CHECKS = 100
 _REPORT_SECONDS = 600
-_PROMISED = 0.01
+_TOLERANCE = 0.01
+
+Tell = Callable[[str], None]
+log = logging.getLogger(__name__)
 
 
 def describe(white: float, brightness: float, sensed: bool) -> str:
@@ -35,9 +48,9 @@ def trouble(loop: Loop, status: Status) -> str | None:
                 "the sensor is far from what this brightness should give, so nothing is changed; "
                 "if the screen is on, check the sensor or use --record again"
             )
-        case State.HELD if abs(status.white / loop.wanted - 1) > _PROMISED:
+        case State.HELD if abs(status.white / loop.wanted - 1) > _TOLERANCE:
             return (
-                f"{loop.dimmer.name} has no step within {_PROMISED:.0%} of {wanted}, so the nearest is used"
+                f"{loop.dimmer.name} has no step within {_TOLERANCE:.0%} of {wanted}, so the nearest is used"
             )
     return None
 
@@ -46,13 +59,15 @@ def settle(loop: Loop, clock: Clock) -> Status:
     """Bring white to the target, or as near as it goes."""
     for _ in range(_MOST_SETTLING_CHECKS):
         status = loop.check(clock.monotonic())
+        log.debug("%s: %s", loop.dimmer.name, status)
         if status.state is not State.ADJUSTING:
             break
         clock.sleep(_QUICK_CHECK_SECONDS)
     return status
 
 
-def set_white(loop: Loop, clock: Clock) -> None:
+def set_white(loop: Loop, clock: Clock, warn: Tell) -> str:
+    """Returns what white has become."""
     before = loop.dimmer.get()
     status = settle(loop, clock)
     if status.state is State.IMPLAUSIBLE:
@@ -66,11 +81,11 @@ def set_white(loop: Loop, clock: Clock) -> None:
         warn("white does not settle; check the sensor, or use --sensor none")
     elif message := trouble(loop, status):
         warn(message)
-    print(describe(status.white, status.brightness, loop.sensor is not None))
+    return describe(status.white, status.brightness, loop.sensor is not None)
 
 
-def hold_white(loop: Loop, clock: Clock, seconds: float) -> None:
-    """Print white whenever the brightness has moved, and now and then. Ends with the brightness put back."""
+def hold_white(loop: Loop, clock: Clock, seconds: float, report: Tell, warn: Tell) -> None:
+    """Report white whenever the brightness has moved, and now and then. Ends with the brightness put back."""
     start = reported_at = clock.monotonic()
     reported: float | None = None
     warned: dict[State | None, float] = {}
@@ -89,7 +104,7 @@ def hold_white(loop: Loop, clock: Clock, seconds: float) -> None:
             if due and status.state not in (State.ADJUSTING, State.IMPLAUSIBLE):
                 reported, reported_at = status.brightness, now
                 line = describe(status.white, status.brightness, loop.sensor is not None)
-                print(f"{timedelta(seconds=round(now - start))} {line}", flush=True)
+                report(f"{timedelta(seconds=round(now - start))} {line}")
             if now - start >= seconds:
                 return
             clock.sleep(min(loop.dimmer.check_seconds, start + seconds - now + 1e-3))
@@ -99,3 +114,32 @@ def hold_white(loop: Loop, clock: Clock, seconds: float) -> None:
                 # A sleeping monitor stops answering, and comes back.
                 warn_rarely(None, f"{error} (still trying)")
                 status = Status(State.ADJUSTING, status.white, status.brightness)
+
+
+def record_line(
+    device: Device,
+    sensor: Sensor | None,
+    temperature: float | None,
+    brightnesses: Sequence[float],
+    meter: Callable[[float], float],
+    warn: Tell,
+) -> Line:
+    """Step through the brightnesses, ask the meter for cd/m² at each, and store the line."""
+    # Whatever is wrong with the sensor or the stored file shows before the user has typed anything.
+    device.lines()
+    if sensor:
+        sensor.read()
+
+    def settled_white(brightness: float) -> float:
+        if sensor:
+            device.clock.sleep(SETTLING_SECONDS)
+        return meter(brightness)
+
+    points = record_points(device.dimmer, sensor, brightnesses, settled_white)
+    line = Line(points, temperature, sensor.name if sensor else None)
+    if sensor and line.misfit > _TOLERANCE:
+        warn(
+            f"the sensor strays up to {line.misfit:.1%} from a straight line, and so will the white it holds"
+        )
+    device.store(line)
+    return line
