@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from compositor.store import folders
+from compositor.store.shortcuts import DEFAULT_KEYS, EYE_KEYS, shortcuts
 from panel_model.errors import ContentError, OffaxisError
 from panel_model.files import write_atomically
 from panel_model.formats.text import blaming
@@ -18,7 +19,6 @@ from panel_model.formats.toml import line_of, parse_toml, toml_text
 from panel_model.settings import BUILT_IN_PRIVACY, Settings
 
 VERSION = 1
-DEFAULT_KEYS = {"toggle": "ctrl+alt+o", "wipe": "ctrl+alt+w", "quit": "ctrl+alt+q"}
 
 _KINDS = {option.name: option.metadata["kind"] for option in fields(Settings)}
 _SECTIONS = ("version", "monitors", "keys")
@@ -198,9 +198,7 @@ class _Reader:
         return found
 
     def _keys(self, table: dict[str, Any], section: str) -> dict[str, str]:
-        from compositor.store.shortcuts import EYE_MOVES, shortcuts
-
-        keys, actions = DEFAULT_KEYS.copy(), [*DEFAULT_KEYS, *EYE_MOVES]
+        keys, actions = DEFAULT_KEYS.copy(), [*DEFAULT_KEYS, *EYE_KEYS]
         for key, value in table.items():
             action = _field_name(key).replace("_", "-")
             with self._at(section, key):
