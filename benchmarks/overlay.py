@@ -71,7 +71,7 @@ def report(tallies):
         ratios.append(median(small[name].delays) / median(small[PLAIN].delays))
         rows.append([name, *(f"{ratio:.2f}" for ratio in ratios)])
     against = "Frames ÷ picom's checkerboard", "Frames ÷ plain picom", "A letter's delay ÷ plain picom"
-    print_table(["Compositor", *against], [*rows, ["Target", "≥ 3", "≥ 0.6", "≤ 1"]])
+    print_table(["Compositor", *against], rows)
 
 
 if __name__ == "__main__":

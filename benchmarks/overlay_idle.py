@@ -1,10 +1,13 @@
 """What the overlay costs to start and to leave on, at 1080p under Xvfb: python -m benchmarks.overlay_idle"""
 
+import signal
 import time
 from statistics import median
 
 from benchmarks.overlay_probe import LETTER, SCREEN, Probe, Tally, cpu_seconds, photographs, print_table
+from benchmarks.soak import usage
 from tests.compositor.overlay.desk import Desk, Overlay
+from tests.support import OFFAXIS
 
 STARTS, IDLE_SECONDS = 5, 20
 
@@ -22,24 +25,41 @@ def first_frame(desk):
     return seconds
 
 
-def idle_share(desk):
+def idle(desk):
+    """The share of a core, and the resident megabytes."""
     overlay = Overlay(desk)
     time.sleep(1)
     before = cpu_seconds(overlay.process)
     time.sleep(IDLE_SECONDS)
     share = (cpu_seconds(overlay.process) - before) / IDLE_SECONDS
+    megabytes = usage(overlay)["Resident memory, MB"]
     desk.end(overlay.process)
-    return share
+    return share, megabytes
 
 
-def delays_while_compiling(desk, probe):
-    """Typing goes on while the eye's key is pressed again and again, with no plan in the cache."""
-    viewer = ("--panel", "tn", "--screen", "344x194", "--eye", f"{time.time() % 10:.6f},0,500")
-    overlay, tally = Overlay(desk, *viewer), Tally()
-    desk.spawn("xdotool", "key", "--delay", "250", *["ctrl+alt+super+Up"] * 20)
-    probe.run(overlay.process, LETTER, 15, 5, tally)
-    overlay.settled(lambda status: status["monitors"][0]["settings"]["eye"][1] > 0)
-    return tally.delays
+def uncovering(desk):
+    """Seconds from SIGSTOP, just after a renewal of the lease, until the screen's last row is untreated."""
+    row = desk.glass[-1]
+    bare, overlay = row.copy(), Overlay(desk)
+    time.sleep(0.5)
+    overlay.ctl("status")
+    overlay.process.send_signal(signal.SIGSTOP)
+    start = time.monotonic()
+    while ((row ^ bare) & 0xFFFFFF).any():
+        time.sleep(0.002)
+    seconds = time.monotonic() - start
+    desk.end(overlay.process, signal.SIGKILL)
+    return seconds
+
+
+def delays_while_fitting(desk, probe):
+    """Typing goes on during a reload whose plan is not in the cache."""
+    overlay, tally = Overlay(desk), Tally()
+    desk.configure(f"distance = {600 + time.time() % 10:.6f}\nppi = 160")
+    reload = desk.spawn(*OFFAXIS, "ctl", "reload")
+    while reload.poll() is None:
+        probe.run(overlay.process, LETTER, 15, 1, tally)
+    return tally.delays, usage(overlay)["Resident memory, MB"]
 
 
 def main():
@@ -47,15 +67,18 @@ def main():
         probe = Probe(desk, photographs())
         first_frame(desk)  # Fills the caches.
         starts = [first_frame(desk) for _ in range(STARTS)]
-        idle = idle_share(desk)
-        delays = delays_while_compiling(desk, probe)
+        share, megabytes = idle(desk)
+        stalled = uncovering(desk)
+        delays, after_fit = delays_while_fitting(desk, probe)
     typing = f"median {1000 * median(delays):.0f} ms, longest {1000 * max(delays):.0f} ms"
     rows = [
-        (f"First frame, panel cached, median of {STARTS}", f"{median(starts):.2f} s", "2 s"),
-        (f"Idle on a still desktop, over {IDLE_SECONDS} s", f"{idle:.2%} of a core", "1%"),
-        ("A letter's delay while plans compile", typing, ""),
+        (f"First frame, plan cached, median of {STARTS}", f"{median(starts):.2f} s"),
+        (f"Idle on a still desktop, over {IDLE_SECONDS} s", f"{share:.2%} of a core"),
+        ("Resident memory", f"{megabytes} MB; {after_fit} MB after a fit"),
+        ("From a stall to the live desktop", f"{stalled:.2f} s"),
+        ("A letter's delay during a fit", typing),
     ]
-    print_table(("Measure", "Result", "Target"), rows)
+    print_table(("Measure", "Result"), rows)
 
 
 if __name__ == "__main__":

@@ -38,6 +38,8 @@ class Monitor:
         if self.edid is None or self.edid.size_mm is None or self.mode is None:
             return None
         across, down = self.edid.size_mm
+        if self.mode == self.edid.tile and (native := self.edid.native):
+            across, down = round(across * self.mode[0] / native[0]), round(down * self.mode[1] / native[1])
         return (down, across) if self.turns % 2 else (across, down)
 
     @property
@@ -45,8 +47,12 @@ class Monitor:
         """Why a pixel of ours is not one pixel of the panel, if it is not."""
         if self.scaled:
             return "the picture is scaled on its way to the panel"
-        native = self.edid and self.edid.native
-        if native and self.mode and self.mode != native:
+        if (
+            self.edid
+            and (native := self.edid.native)
+            and self.mode
+            and self.mode not in (native, self.edid.tile)
+        ):
             return "the mode is {}x{} but the panel has {}x{} pixels".format(*self.mode, *native)
         return None
 
@@ -91,6 +97,8 @@ class Desktop(ABC):
 
     bits = 8
     """Per channel, of the desktop's pixels."""
+    can_alternate = True
+    """If not, it draws each monitor's `still`."""
     eye_interval = 0.0
     """The fewest seconds between calls of `move_eye`. If infinite, no head is tracked; eye keys `show`."""
 

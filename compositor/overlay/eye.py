@@ -2,14 +2,13 @@
 
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from compositor.overlay.desktop import MonitorPlan
+from compositor.overlay.desktop import Desktop, MonitorPlan
 from compositor.store.shortcuts import EYE_MOVES, EYE_STEP_MM
 from panel_model.pipeline.plan import Plan
-from panel_model.pipeline.zones import seen_from
 from panel_model.vision.geometry import Point
 
 if TYPE_CHECKING:
@@ -20,10 +19,8 @@ _TRACKER_SETTINGS = ("track", "camera", "camera_fov", "screen", "eye")
 
 
 class MovingEye:
-    """`interval` is the desktop's `eye_interval`. `wake` is called from the tracker's thread."""
-
-    def __init__(self, interval: float, wake: Callable[[], None]) -> None:
-        self._interval, self._wake = interval, wake
+    def __init__(self, desktop: Desktop) -> None:
+        self._desktop = desktop
         self._tracker: Tracker | None = None
         self._tracked: dict[str, Any] = {}
         self._by_keys = _NO_OFFSET
@@ -36,7 +33,7 @@ class MovingEye:
         wanted = [
             each.plan.settings for each in plans if each.plan.viewer and each.plan.settings.track != "off"
         ]
-        if not wanted or math.isinf(self._interval):
+        if not wanted or math.isinf(self._desktop.eye_interval):
             if self._tracker:
                 self._tracker.stop()
             return
@@ -45,7 +42,7 @@ class MovingEye:
             from compositor.devices.tracking.tracker import Tracker
 
             self.track([])
-            self._tracker, self._tracked = Tracker(wanted[0], self._wake), tracked
+            self._tracker, self._tracked = Tracker(wanted[0], self._desktop.wake), tracked
         self._tracker.start()
 
     def step(self, action: str) -> None:
@@ -67,7 +64,8 @@ class MovingEye:
         """When plans should be placed again, by `time.monotonic`."""
         if self._offsets == self._placed_for:
             return math.inf
-        return self._placed_at + self._interval if math.isfinite(self._interval) else -math.inf
+        interval = self._desktop.eye_interval
+        return self._placed_at + interval if math.isfinite(interval) else -math.inf
 
     def place(self, plans: Sequence[MonitorPlan]) -> list[MonitorPlan]:
         """The plans for where the eye is now. Those that have not changed are the same objects as before."""
@@ -95,6 +93,8 @@ class MovingEye:
         offset = by_keys if settings.track == "off" else _sum(by_keys, by_head)
         if not (plans.plan.viewer and settings.eye and any(offset)):
             return plans
+        from panel_model.pipeline.zones import seen_from  # Slow to import, and most runs have no eye.
+
         eye = _sum(settings.eye, offset)
         plan = seen_from(plans.plan, eye)
         return replace(plans, plan=plan, still=seen_from(plans.still, eye) if plans.alternates else plan)

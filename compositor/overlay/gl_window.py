@@ -1,6 +1,7 @@
 """The window that covers the desktop: undecorated, click-through, and at a fixed refresh rate."""
 
 import os
+import sys
 
 import glfw
 
@@ -14,6 +15,9 @@ _FIXED_REFRESH = {"adaptive_sync": "false", "__GL_VRR_ALLOWED": "0", "__GL_GSYNC
 
 def start_glfw() -> None:
     os.environ.update(_FIXED_REFRESH)  # Drivers read these as they load.
+    if sys.platform == "linux":
+        glfw.ERROR_REPORTING = "ignore"  # Before 3.4, GLFW has one platform and no such hint.
+        glfw.init_hint(glfw.PLATFORM, glfw.PLATFORM_X11)
     require_display()
 
 

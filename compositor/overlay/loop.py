@@ -54,7 +54,7 @@ class Overlay:
         self._desktop, self._options, self._read_config = desktop, options, read_config
         self._notices, self._progress = Notices(say), progress
         self._keys = KeyBindings(desktop)
-        self._eye = MovingEye(desktop.eye_interval, desktop.wake)
+        self._eye = MovingEye(desktop)
         self._inbox: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
         self._monitors = desktop.monitors()
         self._plans: list[MonitorPlan] | None = None
@@ -189,7 +189,9 @@ class Overlay:
         try:
             if job.reloads:
                 job.options = replace(job.options, config=self._read_config(), panels={})
-            job.compiled = compile_plans(job.options, job.monitors, self._desktop.bits, self._progress)
+            job.compiled = compile_plans(
+                job.options, job.monitors, self._desktop.bits, self._progress, self._desktop.can_alternate
+            )
             job.errors = self._named(job.compiled.errors)
         except OffaxisError as error:
             job.errors = [str(error)]

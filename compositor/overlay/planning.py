@@ -9,10 +9,10 @@ import numpy as np
 
 from compositor.overlay.advice import RESAMPLING_REMEDY, depth_advice
 from compositor.overlay.desktop import Monitor, MonitorPlan
+from compositor.store.chosen_panel import assumption
 from compositor.store.config import Config
 from compositor.store.panels import load_panel
 from compositor.store.plans import make_plan, still_version
-from compositor.text import ASSUMED_PANEL
 from panel_model.errors import OffaxisError
 from panel_model.panel.model import Panel
 from panel_model.pipeline.plan import Plan
@@ -51,6 +51,7 @@ def compile_plans(
     monitors: Sequence[Monitor],
     bits: int,
     progress: Progress = lambda _: nullcontext(),
+    can_alternate: bool = True,
 ) -> Compiled:
     """For each monitor asked for, on a desktop of this depth."""
     compiled = Compiled()
@@ -62,8 +63,9 @@ def compile_plans(
         except OffaxisError as error:
             compiled.errors.append((monitor, str(error)))
             continue
-        compiled.notes += [(monitor, note) for note in plans.plan.notes]
-        compiled.warnings += [(monitor, warning) for warning in (*warnings, *plans.plan.warnings)]
+        drawn = plans.plan if can_alternate else plans.still
+        compiled.notes += [(monitor, note) for note in drawn.notes]
+        compiled.warnings += [(monitor, warning) for warning in (*warnings, *drawn.warnings)]
         if plans.plan.viewer or not _changes_nothing(plans.plan, bits):
             compiled.plans.append(plans)
     return compiled
@@ -73,8 +75,7 @@ def _compile(
     options: OverlayOptions, monitor: Monitor, bits: int, progress: Progress
 ) -> tuple[MonitorPlan, list[str]]:
     settings = settings_for(options, monitor, bits)
-    named = {*options.flags, *options.config.named, *options.config.monitors.get(monitor.name, {})}
-    warnings = [] if "panel" in named else [ASSUMED_PANEL]
+    warnings = [note] if (note := assumption(options.config, options.flags, monitor.name)) else []
     if monitor.resampling and settings.split != "off" and not options.force:
         settings = replace(settings, split="off", alternate="off", average=False, ways=None, privacy=None)
         warnings.append(

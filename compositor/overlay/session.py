@@ -11,6 +11,7 @@ import sys
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -72,6 +73,7 @@ def open_desktop(
     """`on_lost` runs if a lost display ends the process from inside a library."""
     session = session or detect_session()
     if session.name == "x11":
+        _choose_x11_glfw()
         from compositor.overlay.x11.desktop import X11Desktop
 
         return X11Desktop(capture, force, on_lost)
@@ -88,6 +90,13 @@ def open_desktop(
 
         return HyprlandDesktop()
     raise OffaxisError(_why_not(session))
+
+
+def _choose_x11_glfw() -> None:
+    """Left alone, pyGLFW goes by XDG_SESSION_TYPE, and starts a second Python to try each library."""
+    package = find_spec("glfw")
+    if package and package.origin and (library := Path(package.origin).parent / "x11/libglfw.so").exists():
+        os.environ.setdefault("PYGLFW_LIBRARY", str(library))
 
 
 def _why_not(session: Session) -> str:

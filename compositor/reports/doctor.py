@@ -6,7 +6,6 @@ from contextlib import suppress
 from compositor.gpu.context import headless_context
 from compositor.overlay import advice, control
 from compositor.overlay.desktop import NEVER_RUN_ON_WINDOWS, Finding, Monitor, Ramp
-from compositor.overlay.gl_desktop import opengl_finding
 from compositor.overlay.session import detect_session, open_desktop
 from compositor.store import folders
 from compositor.store.config import read_config
@@ -42,6 +41,8 @@ def findings() -> Iterator[Finding]:
 
 
 def _headless_gl() -> Finding:
+    from compositor.overlay.gl_desktop import opengl_finding  # GLFW must not load before the desktop opens.
+
     try:
         context = headless_context()
     except OffaxisError as error:

@@ -20,7 +20,7 @@ from compositor.overlay.gl_window import start_glfw
 from compositor.overlay.x11.connection import XConnection
 from compositor.overlay.x11.glx import Glx
 from compositor.overlay.x11.keys import Keys
-from compositor.overlay.x11.lease import RENEW_SECONDS, LeaseExpiredError
+from compositor.overlay.x11.lease import LeaseExpiredError
 from compositor.overlay.x11.monitors import Monitors
 from compositor.overlay.x11.stage import Stage, compositor_name
 from compositor.overlay.x11.surface import X11Surface
@@ -117,13 +117,16 @@ class X11Desktop(GlDesktop):
 
     def wait_for_events(self, seconds: float) -> list[str]:
         if self._stage:
-            seconds = max(0.0, min(seconds, self._stage.lease.renewal_due - time.monotonic()))
+            seconds = min(seconds, self._stage.lease.seconds_to_renewal)
         events = list(self._x.events())
         if not events:
             ready = select.select([self._x.link.get_file_descriptor(), self._alarm], [], [], seconds)[0]
             if self._alarm in ready:
                 self._alarm.recv(4096)
             events = list(self._x.events()) if ready else []
+        if self._stage:
+            with suppress(LeaseExpiredError):  # `draw` takes a new one.
+                self._stage.lease.keep()
         happened = []
         for event in events:
             if action := self._keys.action(event):
@@ -182,9 +185,7 @@ class X11Desktop(GlDesktop):
     def _prepare(self, surface: X11Surface) -> None:
         """Take the screen or renew our hold on it, and find what has changed beneath."""
         stage = self._stage = self._stage or Stage(self._x, surface.window, surface.rect)
-        # A little early, so that an idle overlay wakes once for both this and the poll.
-        if stage.lease.renewal_due - time.monotonic() < RENEW_SECONDS / 4:
-            stage.lease.renew()
+        stage.lease.keep()
         stage.settle(surface.shape)
         if self._polled:
             self._polled = False

@@ -5,6 +5,7 @@ queued in the server: wait a while, then kill the client that owns a token, whic
 the lease we destroy the token, which ends the wait and leaves the second request nothing to kill.
 """
 
+import math
 import struct
 import time
 from collections.abc import Callable
@@ -16,8 +17,9 @@ from xcffib import sync
 from compositor.overlay.x11.connection import XConnection
 from panel_model.errors import OffaxisError
 
-LEASE_SECONDS = 2.5
-RENEW_SECONDS = 1.0
+LEASE_SECONDS = 2.6
+# Idle, it is renewed when the loop wakes for its poll. Any work starts on a lease that is nearly whole.
+_RENEW_SOONEST, _RENEW_LATEST = 0.25, 2.1
 
 
 class LeaseExpiredError(Exception):
@@ -35,8 +37,16 @@ class Lease:
             _condition(self._token, sync.VALUETYPE.Absolute, 1),
         ]
         self._is_waiting = False
-        self.renewal_due = 0.0
-        """By `time.monotonic`."""
+        self._renewed = -math.inf
+
+    @property
+    def seconds_to_renewal(self) -> float:
+        return max(0.0, self._renewed + _RENEW_LATEST - time.monotonic())
+
+    def keep(self) -> None:
+        """Renew it, unless that has only just been done."""
+        if time.monotonic() > self._renewed + _RENEW_SOONEST:
+            self.renew()
 
     def renew(self, requests: Callable[[XConnection], object] = lambda _: None) -> None:
         """The server carries out `requests`, which must not wait for replies, before this returns."""
@@ -52,8 +62,9 @@ class Lease:
             self._is_waiting = True
             done.reply()
         except xcffib.ConnectionException:
+            self._renewed = -math.inf
             raise LeaseExpiredError from None
-        self.renewal_due = now + RENEW_SECONDS
+        self._renewed = now
 
     def is_alive(self) -> bool:
         with suppress(LeaseExpiredError):

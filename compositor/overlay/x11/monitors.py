@@ -10,9 +10,8 @@ from compositor.overlay.desktop import Monitor, Ramp
 from compositor.overlay.regions import covered_area
 from compositor.overlay.x11.connection import XConnection, rect_of
 from panel_model.errors import OffaxisError
-from panel_model.formats.edid import BLOCK_BYTES, Edid, parse_edid
+from panel_model.formats.edid import MOST_BYTES, Edid, parse_edid
 
-_MOST_EDID_BLOCKS = 256
 _TURNS = {randr.Rotation.Rotate_90: 1, randr.Rotation.Rotate_180: 2, randr.Rotation.Rotate_270: 3}
 
 
@@ -64,9 +63,7 @@ class Monitors:
 
     def _edid(self, output: int) -> Edid | None:
         x = self._x
-        reply = x.randr.GetOutputProperty(
-            output, x.atom("EDID"), 0, 0, _MOST_EDID_BLOCKS * BLOCK_BYTES // 4, False, False
-        ).reply()
+        reply = x.randr.GetOutputProperty(output, x.atom("EDID"), 0, 0, MOST_BYTES // 4, False, False).reply()
         with suppress(OffaxisError):
             return parse_edid(reply.data.buf())
         return None

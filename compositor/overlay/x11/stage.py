@@ -191,7 +191,8 @@ class Stage:
         # Children stay redirected through a bypass, or their first frame after it would be lost beneath ours.
         self._replace_scene(root=mapped and not children, children=children)
         if self._holds_root:
-            self.scene = Scene(x, x.root, [self._overlay], Wallpaper(x, composited), blending=composited)
+            wallpaper = Wallpaper(x, composited)
+            self.scene = Scene(x, x.root, [self._overlay, wallpaper.sampler], wallpaper, blending=composited)
         elif mapped:
             self.scene = Scene(x, self._overlay, [self._window], None, blending=False)
 

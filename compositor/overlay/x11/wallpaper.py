@@ -20,7 +20,8 @@ class Wallpaper:
 
     def __init__(self, x: XConnection, composited: bool) -> None:
         self._x = x
-        self._sampler = 0 if composited else self._see_through(_SAMPLE)
+        self.sampler = 0 if composited else self._see_through(_SAMPLE)
+        """A window of ours beyond the screen's edge, or 0."""
         self._sample = self._read_sample()
         self.picture = self._fetch()
 
@@ -38,11 +39,11 @@ class Wallpaper:
 
     def release(self) -> None:
         self._x.render.FreePicture(self.picture)
-        if self._sampler:
-            self._x.core.DestroyWindow(self._sampler)
+        if self.sampler:
+            self._x.core.DestroyWindow(self.sampler)
 
     def _fetch(self) -> int:
-        return self._root_background() if self._sampler else self._published()
+        return self._root_background() if self.sampler else self._published()
 
     def _root_background(self) -> int:
         x, pixmap = self._x, self._x.new_id()
@@ -78,10 +79,10 @@ class Wallpaper:
 
     def _read_sample(self) -> bytes:
         x = self._x
-        if not self._sampler:
+        if not self.sampler:
             return b""
-        x.core.ClearArea(False, self._sampler, 0, 0, 0, 0)
-        x.composite.NameWindowPixmap(self._sampler, pixmap := x.new_id())
+        x.core.ClearArea(False, self.sampler, 0, 0, 0, 0)
+        x.composite.NameWindowPixmap(self.sampler, pixmap := x.new_id())
         cookie = x.core.GetImage(xproto.ImageFormat.ZPixmap, pixmap, 0, 0, *_SAMPLE.size, 0xFFFFFFFF)
         x.core.FreePixmap(pixmap)
         with suppress(xcffib.Error):
