@@ -8,6 +8,7 @@ import typer
 
 from compositor.cli import messages
 from compositor.cli.options import Options, with_settings
+from compositor.cli.setup import setup
 from panel_model.files import refuse_overwriting
 
 _WITHOUT_A_WINDOW = "write the comparison to a file with `offaxis compare --save FILE.png`"
@@ -31,54 +32,69 @@ def compare(
         _write(source, options, save)
 
 
-def _open_window(source: Path | None, options: Options) -> None:
+def _open_window(path: Path | None, options: Options) -> None:
     from compositor.compare.comparison import run_comparison
-    from compositor.compare.footage import open_footage, with_depth
-    from compositor.compare.session import Session
+    from compositor.compare.session import Cancelled, Request, Session
+    from compositor.compare.source import open_source, with_depth
     from compositor.compare.treatment import Treatment
     from compositor.ui.gl_window import require_display
     from compositor.ui.window import Window
     from panel_model.vision.viewpoint import USUAL_SCREEN
 
+    def leave_to_the_window(_: float) -> None:
+        raise Cancelled
+
     settings = options.settings()
-    with closing(open_footage(source)) as footage:
+    with closing(open_source(path)) as source:
         require_display(_WITHOUT_A_WINDOW)
         # Before the window opens, so that a bad flag is an error like any other command's.
         # The session puts the monitor's size in place of the usual one.
-        first = with_depth(settings, footage).with_hints(screen=USUAL_SCREEN if settings.eye else None)
-        with messages.progress(f"Solving {settings.panel}") as progress:
-            treatment = Treatment.prepare(first, progress=progress)
-        with (
-            Window("offaxis", (1400, 800), remedy=_WITHOUT_A_WINDOW) as window,
-            closing(Session(window, settings, treatment, footage, options.config_path)) as session,
-        ):
-            if window.scale > 1:
-                session.open(source)  # Again, with more pixels.
-            run_comparison(window, session)
+        panel, first = (
+            messages.solved_panel(settings.panel),
+            with_depth(Request.of(settings).compiled, source),
+        )
+        first = first.with_hints(screen=panel.screen or USUAL_SCREEN if first.eye else None)
+        try:
+            treatment = Treatment.prepare(panel, first, progress=leave_to_the_window)
+        except Cancelled:
+            treatment = Treatment.prepare(panel, first.untreated())
+        with Window("offaxis", (1400, 800), remedy=_WITHOUT_A_WINDOW) as window:
+            session = Session(
+                window, settings, treatment, source, options.config_path, options.panel_is_assumed
+            )
+            with closing(session):
+                options.mention_panel()
+                if window.scale > 1:
+                    session.open(path)  # Again, with more pixels.
+                run_comparison(window, session)
+    if session.wants_setup:
+        setup(options.config_path)
 
 
-def _write(source: Path | None, options: Options, out: Path) -> None:
-    from compositor.compare.footage import open_footage, size_of, with_depth
+def _write(path: Path | None, options: Options, out: Path) -> None:
     from compositor.compare.poster import poster
+    from compositor.compare.session import Request
+    from compositor.compare.source import open_source, size_of, with_depth
     from compositor.compare.treatment import Treatment
     from compositor.media.image import check_output, write_image
     from compositor.store.plans import input_files
     from panel_model.vision.viewpoint import Viewpoint
 
-    settings = options.settings()
+    settings = Request.of(options.settings()).compiled
     check_output(out)
-    refuse_overwriting(out, [source, *input_files(settings)])
+    refuse_overwriting(out, [path, *input_files(settings)])
     # Twice the window's pixels, which is nearer to what a real screen has.
-    with closing(open_footage(source, scale=2)) as footage:
-        slide = footage.slide
-        settings = with_depth(settings, footage).on_screen(size_of(slide.full))
-    with messages.progress(f"Solving {settings.panel}") as progress:
-        treatment = Treatment.prepare(settings, progress=progress)
+    with closing(open_source(path, scale=2)) as source:
+        frame = source.current
+        settings = with_depth(settings, source).on_screen(size_of(frame.full))
+    panel = messages.solved_panel(settings.panel)
+    with messages.progress(f"Fitting to {panel.name}") as progress:
+        treatment = Treatment.prepare(panel, settings, progress=progress)
     messages.explain(treatment.plan)
-    for warning in footage.warnings:
+    for warning in source.warnings:
         messages.warn(warning)
-    viewpoint = Viewpoint.of(
-        treatment.plan.settings, settings.angle or treatment.panel.side, size_of(slide.small)
-    )
-    write_image(out, poster(treatment, slide.small, viewpoint))
+    h, v, *_ = treatment.usual_view(settings)
+    sized = settings.with_hints(screen=treatment.panel.screen)
+    viewpoint = Viewpoint.of(sized, (h, v), size_of(frame.small))
+    write_image(out, poster(treatment, frame.small, viewpoint, settings.eye is not None))
     print(f"Wrote the simulated comparison to {messages.printable(str(out.absolute()))}")

@@ -7,7 +7,6 @@ from slimgui import imgui
 
 from compositor.compare import keys
 from compositor.compare.controls import show_controls
-from compositor.compare.layout import Box
 from compositor.compare.notices import show_footer, show_notices
 from compositor.compare.panes import Panes
 from compositor.compare.session import Session
@@ -17,14 +16,15 @@ from compositor.ui import theme
 from compositor.ui.events import Dropped, Key
 from compositor.ui.gui import Gui
 from compositor.ui.window import Window
+from panel_model.rect import Rect
 
-_CONTROLS_WIDTH, _FOOTER_HEIGHT = 304, 96
+_CONTROLS_WIDTH, _FOOTER_HEIGHT = 304, 104
 _FLAGS = imgui.WindowFlags
 _FIXED = _FLAGS.NO_TITLE_BAR | _FLAGS.NO_RESIZE | _FLAGS.NO_MOVE | _FLAGS.NO_BRING_TO_FRONT_ON_FOCUS
 
 
 def run_comparison(window: Window, session: Session) -> None:
-    """Returns when the user closes the window."""
+    """Returns when the user closes the window, or asks for `setup`."""
     with Gui(window) as gui:
         _Comparison(window, gui, session).run()
 
@@ -40,7 +40,7 @@ class _Comparison:
     def run(self) -> None:
         window, gui, session = self._window, self._gui, self._session
         progress = session.progress
-        while not window.closing:
+        while not (window.closing or session.wants_setup):
             hidden = window.minimised
             for event in gui.take(window.events(1 if hidden else 0 if gui.needs_frame else session.wait())):
                 if isinstance(event, Key):
@@ -56,27 +56,29 @@ class _Comparison:
 
     def _draw(self) -> None:
         window, gui, session = self._window, self._gui, self._session
-        stage = self._panes.stage
+        renderer = self._panes.renderer
         width, height = window.size
         right = width - round(_CONTROLS_WIDTH * gui.scale) * session.show_controls
-        room = Box(0, 0, right, height - round(_FOOTER_HEIGHT * gui.scale))
+        room = Rect.from_edges(0, 0, right, height - round(_FOOTER_HEIGHT * gui.scale))
         window.target().clear(*theme.BACKDROP)
         with gui.frame():
             if session.show_controls:
-                with _region("controls", Box(right, 0, width, height)):
+                with _region("controls", Rect.from_edges(right, 0, width, height)):
                     show_controls(session, self._panel_names)
             with _region(
                 "pictures", room, _FLAGS.NO_BACKGROUND | _FLAGS.NO_SCROLLBAR | _FLAGS.NO_SCROLL_WITH_MOUSE
             ):
                 self._panes.show(room)
-            busy = session.busy or stage.unfinished
+            busy = session.busy or renderer.unfinished
             with _region(
-                "footer", Box(0, room.bottom, right, height), _FLAGS.NO_BACKGROUND | _FLAGS.NO_SCROLLBAR
+                "footer",
+                Rect.from_edges(0, room.bottom, right, height),
+                _FLAGS.NO_BACKGROUND | _FLAGS.NO_SCROLLBAR,
             ):
-                show_footer(session, stage.seconds, busy)
+                show_footer(session, renderer.seconds, busy)
             show_notices(session, gui, room, self._keys)
         window.swap()
-        if stage.unfinished:
+        if renderer.unfinished:
             gui.touch()
         if (title := printable(f"offaxis: {session.summary}" + " …" * busy)) != self._title:
             self._title = title
@@ -84,8 +86,8 @@ class _Comparison:
 
 
 @contextmanager
-def _region(name: str, box: Box, flags: imgui.WindowFlags = _FLAGS.NONE) -> Iterator[None]:
-    imgui.set_next_window_pos((box.left, box.top))
+def _region(name: str, box: Rect, flags: imgui.WindowFlags = _FLAGS.NONE) -> Iterator[None]:
+    imgui.set_next_window_pos((box.x, box.y))
     imgui.set_next_window_size(box.size)
     imgui.push_style_var(imgui.StyleVar.WINDOW_ROUNDING, 0)
     imgui.push_style_var(imgui.StyleVar.WINDOW_BORDER_SIZE, 0)

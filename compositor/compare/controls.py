@@ -1,7 +1,7 @@
 """The column of controls beside the pictures."""
 
 from dataclasses import fields
-from typing import Any, get_args
+from typing import Any
 
 from slimgui import imgui
 
@@ -11,19 +11,20 @@ from compositor.compare.treatment import in_words
 from compositor.text import printable
 from compositor.ui.gui import button
 from panel_model.methods import frc
-from panel_model.methods.patterns import pattern
-from panel_model.settings import Guard, Settings
+from panel_model.registry import GUARDS, SPLITS
+from panel_model.settings import Settings
 
 _MEANINGS = {option.name: option.metadata["meaning"] for option in fields(Settings)}
 _CLAMPED = imgui.SliderFlags.ALWAYS_CLAMP
 
 
 def show_controls(session: Session, panels: tuple[str, ...]) -> None:
-    """Fill the current ImGui window."""
+    """Fill the current ImGui window. The settings scroll on a small screen, and the actions stay in view."""
+    imgui.begin_child("settings", (0, -2 * imgui.get_frame_height_with_spacing()))
     _view(session)
-    _treatment(session, panels)
-    imgui.separator_text("Time and depth")
-    _choice(session, "Alternation", "alternate")
+    imgui.separator_text("Halftoning")
+    _halftoning(session, panels)
+    imgui.separator_text("Depth and tone")
     _choice(session, "FRC", "frc")
     if session.settings.frc in frc.HI:
         _choice(session, "FRC order", "frc_order")
@@ -31,7 +32,7 @@ def show_controls(session: Session, panels: tuple[str, ...]) -> None:
     _choice(session, "Target", "target")
     if (lut := session.settings.lut) is not None:
         _switch(session, f"LUT {_worded(lut)}###lut", "lut", True, lut, None)
-    imgui.separator_text("")
+    imgui.end_child()
     _actions(session)
 
 
@@ -50,63 +51,79 @@ def _view(session: Session) -> None:
         moved, eye = zip(*(_slider(*each, "%.0f mm") for each in sliders), strict=True)
         if any(moved):
             session.move_eye(*eye)
+        _number(session, "Correction", "eye_strength", session.settings.eye_strength, 0, 1)
+        if session.settings.track != "off" and _whole_button(
+            f"Recentre ({session.tracker.state})###recentre"
+        ):
+            session.tracker.recentre()
         return
-    sliders_by_angle = zip(("From right", "From above"), session.angle, strict=True)
+    sliders_by_angle = zip(("From right", "From above"), session.view[:2], strict=True)
     moved, angle = zip(
         *(_slider(*each, -WIDEST_ANGLE, WIDEST_ANGLE, "%.0f°") for each in sliders_by_angle), strict=True
     )
     if any(moved):
         session.look_from(*angle)
+    if seats := session.settings.seats:
+        label = "Go to a seat" if session.seat is None else f"Seat {session.seat + 1} of {len(seats)}: next"
+        if _whole_button(f"{label}###seat"):
+            session.next_seat()
+        return
     treated_for = in_words(session.settings.angle or session.treatment.panel.side)
-    same = treated_for == in_words(session.angle)
+    same = treated_for == in_words(session.viewpoint.angle)
     imgui.begin_disabled(same)
-    if imgui.button(f"Treated for {treated_for}" if same else "Treat for this angle", (-imgui.FLT_MIN, 0)):
+    if _whole_button(f"Treated for {treated_for}" if same else "Treat for this angle"):
         treat_for_view(session)
     imgui.end_disabled()
 
 
-def _treatment(session: Session, panels: tuple[str, ...]) -> None:
+def _halftoning(session: Session, panels: tuple[str, ...]) -> None:
     settings = session.settings
-    imgui.separator_text("Treatment")
     _choice(session, "Panel", "panel", panels)
-    _choice(session, "Method", "split")
-    if settings.split == "adaptive":
-        _choice(session, "Key", "key")
+    _choice(session, "Split", "split")
     imgui.begin_disabled(settings.split == "off")
-    _ways(session)
-    _choice(session, "Pattern", "pattern")
     _number(session, "Strength", "strength", shown_strength(session), 0, 1)
     imgui.end_disabled()
-    if settings.split == "power":
-        _number(session, "Power", "power", settings.power, 1, 4)
     _number(session, "Peak", "peak", settings.peak, 0.5, 1)
 
-    imgui.begin_disabled(not session.can_fit)
-    changed, fitted = imgui.checkbox("Fit to this screen", session.wish.fitted)
+    imgui.begin_disabled(not session.knows_density)
+    changed, invisible = imgui.checkbox("Invisible here", session.request.invisible)
     imgui.end_disabled()
     imgui.set_item_tooltip(
-        "Choose the pattern and strength that stay invisible at this monitor's pixel density."
-        if session.can_fit
+        "Choose the split and strength that stay invisible at this monitor's pixel density."
+        if session.knows_density
         else "This monitor does not report its size; start with --ppi instead."
     )
     if changed:
-        session.fit(fitted)
-
-    _switch(session, "Average", "average", settings.average, True, False)
+        session.keep_invisible(invisible)
     imgui.same_line(_second_column())
     _switch(session, "Privacy", "privacy", settings.privacy is not None, session.privacy_image, None)
-    imgui.separator_text("Guards")
-    guards = session.treatment.plan.settings.guard if settings.guard is None else settings.guard
-    for index, guard in enumerate(get_args(Guard)):
-        if index % 2:
-            imgui.same_line(_second_column())
-        others = tuple(each for each in guards or () if each != guard)
-        _switch(session, guard.capitalize(), "guard", guard in (guards or ()), (*others, guard), others)
+
+    split = settings.split or str(session.treatment.plan.settings.split)
+    if "key" in SPLITS[split].options:
+        _choice(session, "Key", "key")
+    if "power" in SPLITS[split].options:
+        _number(session, "Power", "power", settings.power, 1, 4)
+    if split != "off" and not SPLITS[split].own_tile:
+        _ways(session)
+        _choice(session, "Pattern", "pattern")
+        _choice(session, "Alternation", "alternate")
+        _guards(session)
+        _switch(session, "Average", "average", settings.average, True, False)
+
+
+def _guards(session: Session) -> None:
+    asked = session.settings.guard
+    guards = (session.treatment.plan.settings.guard if asked is None else asked) or ()
+    if imgui.begin_combo(_labelled("Guards", "guard"), ", ".join(guards) or "none"):
+        for guard in GUARDS:
+            others = tuple(each for each in guards if each != guard)
+            _switch(session, guard, "guard", guard in guards, (*others, guard), others)
+        imgui.end_combo()
 
 
 def _ways(session: Session) -> None:
     plan = session.treatment.plan
-    shown = (plan.settings.ways or pattern(str(plan.settings.pattern)).ways) if plan.is_split else 1
+    shown = plan.settings.ways if plan.is_split else 1
     _labelled("Ways")
     width = (imgui.get_content_region_avail()[0] - 2 * imgui.get_style().item_spacing[0]) // 3
     for ways in (2, 4, 8):
@@ -121,7 +138,7 @@ def _ways(session: Session) -> None:
 
 def _actions(session: Session) -> None:
     playback = session.playback
-    imgui.begin_disabled(not session.footage.rate and session.treatment.plan.cycle == 1)
+    imgui.begin_disabled(not session.source.seconds and session.treatment.plan.cycle == 1)
     if _half_button("Play###pause" if playback.paused else "Pause###pause"):
         playback.toggle_pause()
     imgui.same_line()
@@ -137,14 +154,17 @@ def _actions(session: Session) -> None:
 
 
 def _half_width() -> float:
-    style = imgui.get_style()
-    bar = style.scrollbar_size if imgui.get_scroll_max_y() > 0 else 0
-    return (imgui.get_window_size()[0] - bar - 2 * style.window_padding[0] - style.item_spacing[0]) // 2
+    """Of the whole row, wherever in it the cursor is."""
+    room = imgui.get_cursor_pos_x() + imgui.get_content_region_avail()[0] - imgui.get_cursor_start_pos()[0]
+    return (room - imgui.get_style().item_spacing[0]) // 2
 
 
 def _second_column() -> float:
-    style = imgui.get_style()
-    return style.window_padding[0] + _half_width() + style.item_spacing[0]
+    return imgui.get_cursor_start_pos()[0] + _half_width() + imgui.get_style().item_spacing[0]
+
+
+def _whole_button(label: str) -> bool:
+    return button(label, -imgui.FLT_MIN)
 
 
 def _half_button(label: str, lit: bool = False) -> bool:
@@ -163,7 +183,7 @@ def _labelled(label: str, name: str | None = None) -> str:
     imgui.text_disabled(label)
     if name is not None:
         imgui.set_item_tooltip(_MEANINGS[name])
-    imgui.same_line(round(6.6 * imgui.get_font_size()))
+    imgui.same_line(round(6 * imgui.get_font_size()))
     imgui.set_next_item_width(-imgui.FLT_MIN)
     return f"##{label}"
 
@@ -191,6 +211,8 @@ def _choice(session: Session, label: str, name: str, choices: tuple[Any, ...] = 
         for choice in choices or CHOICES[name]:
             if imgui.selectable(_worded(choice), choice == present)[0]:
                 session.change(**{name: choice})
+            if name == "split" and choice:
+                imgui.set_item_tooltip(f"Shares a tone out: {SPLITS[choice].summary}.")
         imgui.end_combo()
 
 

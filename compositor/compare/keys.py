@@ -7,10 +7,11 @@ from typing import Any, get_args
 from compositor.compare.session import Session
 from compositor.ui.events import Key
 from compositor.ui.window import Window
-from panel_model.settings import AdaptiveKey, Alternate, Frc, FrcOrder, PatternName, Split
+from panel_model.registry import SPLITS
+from panel_model.settings import AdaptiveKey, Alternate, Frc, FrcOrder, PatternName
 
 CHOICES: dict[str, tuple[Any, ...]] = {
-    "split": (None, *get_args(Split)),
+    "split": (None, *SPLITS),
     "pattern": (None, *get_args(PatternName)),
     "key": get_args(AdaptiveKey),
     "alternate": get_args(Alternate),
@@ -42,7 +43,7 @@ def bindings(session: Session, window: Window, panels: tuple[str, ...]) -> list[
         def act(key: Key) -> None:
             choices = panels if name == "panel" else CHOICES[name]
             # From the last one asked for, so that a refused value is no barrier.
-            present = getattr(session.last_asked.settings, name)
+            present = getattr(session.last_request.settings, name)
             index = choices.index(present) if present in choices else -1
             session.change(**{name: choices[(index + (-1 if key.shift else 1)) % len(choices)]})
 
@@ -53,7 +54,7 @@ def bindings(session: Session, window: Window, panels: tuple[str, ...]) -> list[
         if eye := session.settings.eye:
             session.move_eye(eye[0] + 25 * right, eye[1] + 25 * up, eye[2])
         elif session.simulated:
-            session.look_from(session.angle[0] + 5 * right, session.angle[1] + 5 * up)
+            session.look_from(session.view[0] + 5 * right, session.view[1] + 5 * up)
         else:
             session.pan = (session.pan[0] + 80 * right, session.pan[1] - 80 * up)
 
@@ -62,7 +63,7 @@ def bindings(session: Session, window: Window, panels: tuple[str, ...]) -> list[
             session.move_eye(eye[0], eye[1], eye[2] + (-25 if key.name == "page_up" else 25))
 
     def head_on(key: Key) -> None:
-        side = session.settings.angle or session.treatment.panel.side
+        side = session.treatment.usual_view(session.settings)[:2]
         session.look_from(*((0, 0) if any(session.viewpoint.angle) else side))
 
     def strength(key: Key) -> None:
@@ -92,10 +93,12 @@ def bindings(session: Session, window: Window, panels: tuple[str, ...]) -> list[
         Binding("O", "treat for the angle now shown", ("o",), lambda key: treat_for_view(session)),
         Binding("E", "viewer mode", ("e",), lambda key: session.toggle_viewer_mode()),
         Binding("Page Up, Down", "eye nearer, farther", ("page_up", "page_down"), distance, True),
+        Binding("R", "with --track: the head now rests here", ("r",), lambda key: session.tracker.recentre()),
+        Binding("C", "with --seat: next seat", ("c",), lambda key: session.next_seat(-1 if key.shift else 1)),
         Binding("M", "magnifier", ("m",), toggle("magnifying")),
         Binding("Wheel, + −", "magnify more, less", ("+", "=", "-"), zoom),
-        Binding("P", "next panel (Shift: previous, as for N, T, A and F)", ("p",), cycle("panel")),
-        Binding("N", "next method", ("n",), cycle("split")),
+        Binding("P", "next panel (Shift: previous, as for C, N, T, A and F)", ("p",), cycle("panel")),
+        Binding("N", "next split", ("n",), cycle("split")),
         Binding("T", "next pattern", ("t",), cycle("pattern")),
         Binding("2, 4, 8", "that many ways", ("2", "4", "8"), lambda key: session.change(ways=int(key.name))),
         Binding("A", "next alternation", ("a",), cycle("alternate")),

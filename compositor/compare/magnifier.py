@@ -6,8 +6,8 @@ import moderngl
 import numpy as np
 from slimgui import imgui
 
-from compositor.compare.footage import size_of
 from compositor.compare.session import MAGNIFIED_PIXELS, Session
+from compositor.compare.source import size_of
 from compositor.compare.treatment import SIDE_NAMES
 from compositor.gpu.surface import Surface
 from compositor.ui import theme

@@ -6,15 +6,16 @@ from contextlib import contextmanager
 from slimgui import imgui
 
 from compositor.compare.keys import Binding
-from compositor.compare.layout import Box
 from compositor.compare.session import Session
-from compositor.text import printable
+from compositor.text import ASSUMED_PANEL, printable
 from compositor.ui import theme
-from compositor.ui.gui import Gui
+from compositor.ui.gui import Gui, button
+from panel_model.rect import Rect
 
 _FLAGS = imgui.WindowFlags
 _FLOATING = _FLAGS.NO_TITLE_BAR | _FLAGS.NO_MOVE | _FLAGS.ALWAYS_AUTO_RESIZE | _FLAGS.NO_FOCUS_ON_APPEARING
-_HINTS = "H all keys  ·  V view  ·  W wipe  ·  M magnifier  ·  2 4 8 ways  ·  drop an image or a video here"
+_HINTS = "H all keys  ·  V view  ·  W wipe  ·  M magnifier  ·  drop an image or a video here"
+_FULL_STRENGTH = "This is full strength. By default the overlay goes only as far as stays invisible."
 _FLICKER_WARNING = (
     "The pattern changes on every frame, which can cause headaches, or seizures in people with "
     "photosensitive epilepsy. One frame is held until you start it; Esc stops it again."
@@ -24,22 +25,35 @@ _FLICKER_WARNING = (
 def show_footer(session: Session, frame_seconds: float, busy: bool) -> None:
     """Fill the current ImGui window."""
     status = "Working…" if busy else f"Frame {frame_seconds * 1000:.1f} ms"
+    imgui.align_text_to_frame_padding()
     imgui.text_colored(theme.ACCENT if busy else theme.TEXT, status)
     imgui.set_item_tooltip("The time that the GPU took to draw the treated side.")
     imgui.same_line(9.5 * imgui.get_font_size())
-    imgui.text_disabled(_HINTS)
+    label, left = "Set up my screen", imgui.get_cursor_pos_x()
+    right = imgui.get_window_size()[0] - imgui.get_style().window_padding[0]
+    width = imgui.calc_text_size(label)[0] + 2 * imgui.get_font_size()
+    imgui.text_disabled(_HINTS if left + imgui.calc_text_size(_HINTS)[0] + width < right else "H all keys")
+    imgui.same_line(right - width)
+    session.wants_setup = button(label, width, lit=session.panel_is_assumed)
+    imgui.set_item_tooltip("Close this window, and find out what your own screen is.")
 
     imgui.begin_child("notes")
     plan = session.treatment.plan
     for warning in (*_own_warnings(session), *plan.warnings):
         _wrapped(_sentence(warning), theme.CAUTION)
+    if session.request.compiled != session.settings:
+        _wrapped(_FULL_STRENGTH, theme.QUIET)
     for note in reversed(plan.notes):  # What was chosen matters more than where the panel came from.
         _wrapped(_sentence(note), theme.QUIET)
     imgui.end_child()
 
 
 def _own_warnings(session: Session) -> Iterator[str]:
-    yield from session.footage.warnings
+    if session.panel_is_assumed:
+        yield ASSUMED_PANEL
+    if session.tracker.problem:
+        yield session.tracker.problem
+    yield from session.source.warnings
     rate, refresh = session.playback.cycle_rate, session.refresh
     if rate and refresh and rate < 0.9 * refresh:
         yield f"only {rate:.0f} of {refresh:.0f} frames a second are shown, which adds flicker"
@@ -47,7 +61,7 @@ def _own_warnings(session: Session) -> Iterator[str]:
         yield "this window rounds the 10-bit codes to 8 bits; the magnifier gives them in full"
 
 
-def show_notices(session: Session, gui: Gui, room: Box, keys: list[Binding]) -> None:
+def show_notices(session: Session, gui: Gui, room: Rect, keys: list[Binding]) -> None:
     """Whatever floats over the pictures."""
     centre, width = room.centre[0], min(room.size[0] * 0.85, 640 * gui.scale)
     low = (centre, room.bottom - 16 * gui.scale)
@@ -59,8 +73,8 @@ def show_notices(session: Session, gui: Gui, room: Box, keys: list[Binding]) -> 
                 session.message = None
     elif (progress := session.progress) is not None:
         with _floating("solving", low, 1):
-            imgui.text("Solving the panel, once only…")
-            imgui.progress_bar(progress, (240 * gui.scale, 0))
+            imgui.text(f"{progress[0]}, once only…")
+            imgui.progress_bar(progress[1], (340 * gui.scale, 0))
     elif session.would_flicker and not session.flicker_allowed:
         with _floating("flicker", low, 1):
             with gui.font(1.15, bold=True):
@@ -71,10 +85,12 @@ def show_notices(session: Session, gui: Gui, room: Box, keys: list[Binding]) -> 
 
     if session.show_keys:
         with _floating("keys", room.centre, 0.5):
+            imgui.push_style_var(imgui.StyleVar.ITEM_SPACING, (0, 2 * gui.scale))
             for binding in keys:
                 imgui.text_colored(theme.ACCENT, binding.label)
                 imgui.same_line(9 * imgui.get_font_size())
                 imgui.text(binding.meaning)
+            imgui.pop_style_var()
 
 
 @contextmanager

@@ -2,7 +2,7 @@
 
 from math import inf
 
-from compositor.compare.footage import Footage
+from compositor.compare.source import Source
 
 # Asking a little early leaves the pace to the monitor wherever it sets one.
 _EARLY = 0.97
@@ -31,16 +31,16 @@ class Playback:
         self.frame = self.held_frame = self.frame + 1
         self._steps_owed += 1
 
-    def wait(self, now: float, footage: Footage, refresh: float | None) -> float:
+    def wait(self, now: float, source: Source, refresh: float | None) -> float:
         """Seconds until `advance` has something to do. `refresh` is None while the cycle is held."""
         if self.paused:
-            return 0.01 if self._steps_owed and footage.rate else inf
-        due = min(self._video_due if footage.rate else inf, self._cycle_due if refresh else inf)
+            return 0.01 if self._steps_owed and source.seconds else inf
+        due = min(self._video_due if source.seconds else inf, self._cycle_due if refresh else inf)
         return max(due - now, 0)
 
-    def advance(self, now: float, footage: Footage, refresh: float | None) -> bool:
+    def advance(self, now: float, source: Source, refresh: float | None) -> bool:
         """True if there is a new frame to draw."""
-        moved = self._advance_video(now, footage)
+        moved = self._advance_video(now, source)
         if self.paused or refresh is None:
             self.cycle_rate, self._counted_from = None, -inf
         elif now >= self._cycle_due:
@@ -48,22 +48,22 @@ class Playback:
             moved = True
         return moved
 
-    def _advance_video(self, now: float, footage: Footage) -> bool:
-        if not footage.rate:
+    def _advance_video(self, now: float, source: Source) -> bool:
+        if not source.seconds:
             self._steps_owed = 0
             return False
         if self.paused:
-            stepped = self._steps_owed > 0 and footage.advance()
+            stepped = self._steps_owed > 0 and source.advance()
             self._steps_owed -= stepped
             return stepped
         if now - self._video_due > 0.5:  # After a pause or a stall, carry on; do not race to catch up.
             self._video_due = now
         moved = False
         while now >= self._video_due:
-            if not footage.advance():
+            if not source.advance():
                 self._video_due = now + 0.002
                 break
-            self._video_due, moved = self._video_due + 1 / footage.rate, True
+            self._video_due, moved = self._video_due + (source.seconds or 0), True
         return moved
 
     def _advance_cycle(self, now: float, refresh: float) -> None:

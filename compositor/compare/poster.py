@@ -3,7 +3,7 @@
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from compositor.compare.footage import size_of
+from compositor.compare.source import size_of
 from compositor.compare.treatment import SIDE_NAMES, Score, Treatment, viewpoint_in_words
 from compositor.text import printable
 from compositor.ui import theme
@@ -16,9 +16,8 @@ _MARGIN, _HEADING, _FOOT = 28, 96, 96
 _PANE = (480, 440)
 
 
-def poster(treatment: Treatment, picture: Ints, viewpoint: Viewpoint) -> Ints:
+def poster(treatment: Treatment, picture: Ints, viewpoint: Viewpoint, viewer_mode: bool) -> Ints:
     """The picture as it is meant to look, then untreated and treated from the viewpoint."""
-    viewer_mode = treatment.plan.settings.eye is not None
     where = viewpoint_in_words(viewpoint, viewer_mode)
     before, after = (Score.of(side, viewpoint, viewer_mode).headline for side in treatment.sides)
     intended = metrics.intended_light(treatment.plan, picture) / treatment.panel.white()
@@ -30,8 +29,8 @@ def poster(treatment: Treatment, picture: Ints, viewpoint: Viewpoint) -> Ints:
         (SIDE_NAMES[1], after, theme.ACCENT, seen[1], viewpoint),
     ]
     size = 3 * (_PANE[0] + _MARGIN) + _MARGIN, _HEADING + _PANE[1] + _FOOT
-    sheet = Image.new("RGB", size, _levels(theme.BACKDROP))
-    pen = ImageDraw.Draw(sheet)
+    canvas = Image.new("RGB", size, _levels(theme.BACKDROP))
+    pen = ImageDraw.Draw(canvas)
 
     def write(
         place: tuple[int, int], text: str, height: int, colour: theme.Colour, bold: bool = False
@@ -43,14 +42,14 @@ def poster(treatment: Treatment, picture: Ints, viewpoint: Viewpoint) -> Ints:
         left = _MARGIN + index * (_PANE[0] + _MARGIN)
         camera = screen_camera(seen_from, picture, _PANE)
         colours = treatment.after.photograph(light, camera, theme.BACKDROP_LIGHT)
-        sheet.paste(Image.fromarray(np.rint(colours * 255).astype(np.uint8)), (left, _HEADING))
+        canvas.paste(Image.fromarray(np.rint(colours * 255).astype(np.uint8)), (left, _HEADING))
         write((left + _PANE[0] // 2, 46), title, 30, theme.TEXT, bold=True)
         write((left + _PANE[0] // 2, 80), detail, 24, colour)
     caption = f"Simulated, not photographed: {treatment.panel_in_words}, {where}"
     scored = "level 128, from top to bottom" if viewer_mode else "mean CIEDE2000 over the ColorChecker"
     write((size[0] // 2, size[1] - 52), caption, 25, theme.TEXT)
     write((size[0] // 2, size[1] - 22), f"{treatment.method}  ·  {scored}", 19, theme.QUIET)
-    return np.asarray(sheet)
+    return np.asarray(canvas)
 
 
 def screen_camera(viewpoint: Viewpoint, picture: Ints, size: tuple[int, int]) -> Camera:

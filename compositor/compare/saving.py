@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from compositor.compare.footage import size_of
 from compositor.compare.poster import poster
+from compositor.compare.source import size_of
 from compositor.compare.treatment import Treatment
 from compositor.media.image import write_image
-from compositor.store.config import save_settings
+from compositor.store.config import read_config, save_settings
 from panel_model.arrays import Ints
 from panel_model.pipeline import reference
 from panel_model.pipeline.plan import Plan
@@ -18,31 +18,32 @@ from panel_model.settings import Settings
 from panel_model.vision.viewpoint import Viewpoint
 
 
-def save_poster(treatment: Treatment, picture: Ints, viewpoint: Viewpoint) -> str:
+def save_poster(treatment: Treatment, picture: Ints, viewpoint: Viewpoint, viewer_mode: bool) -> str:
     path = _unused_name("comparison")
-    write_image(path, poster(treatment, picture, viewpoint))
+    write_image(path, poster(treatment, picture, viewpoint, viewer_mode))
     return f"Saved the comparison as {path}"
 
 
 def save_drive_levels(treatment: Treatment, picture: Ints, frame: int) -> str:
     plan, size, path = treatment.plan, size_of(picture), _unused_name("drive")
     drive = np.empty(picture.shape, np.uint8 if plan.bits <= 8 else np.uint16)
-    for x, y, width, height in treatment.after.tiles(size):
-        area = np.s_[y : y + height, x : x + width]
-        drive[area] = reference.render(plan, picture[area], frame, origin=(x, y), screen=size)
+    for area in treatment.after.tiles(size):
+        piece = picture[area.slices]
+        drive[area.slices] = reference.render(plan, piece, frame, origin=(area.x, area.y), screen=size)
     write_image(path, drive)
     return f"Saved the drive levels as {path}"
 
 
 def save_for_overlay(settings: Settings, shown: Plan | None, config: Path | None) -> str:
     """The choices in `shown` are saved too, or `overlay` would make others from the monitor's density."""
-    if shown is not None and shown.is_split:
+    if shown is not None and shown.is_split and not settings.seats:
         chosen = shown.settings
         settings = settings.with_hints(split=chosen.split, pattern=chosen.pattern, strength=chosen.strength)
         if settings.alternate == "off":  # The pattern says it all, and a later --pattern must not clash.
             settings = replace(settings, ways=None)
     path = save_settings(settings, config)
-    return f"Saved the settings in {path}; `offaxis overlay` will use them"
+    unless = ", where a monitor's own section does not differ" if read_config(path).monitors else ""
+    return f"Saved the settings in {path}; `offaxis overlay` will use them{unless}"
 
 
 def _unused_name(kind: str) -> Path:

@@ -1,5 +1,6 @@
 """The comparison's state and everything that a user can do to it. No drawing happens here."""
 
+import logging
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -9,15 +10,20 @@ from typing import Any, Protocol
 import numpy as np
 
 from compositor.compare import saving
-from compositor.compare.footage import Footage, open_footage, size_of, with_depth
 from compositor.compare.playback import Playback
+from compositor.compare.source import Source, open_source, size_of, with_depth
 from compositor.compare.treatment import Score, Treatment, viewpoint_in_words
+from compositor.devices.tracking.tracker import Tracker, resting_eye
+from compositor.store.panels import load_panel
 from compositor.ui.background import Worker
 from panel_model.arrays import Ints
 from panel_model.errors import OffaxisError
+from panel_model.registry import PATTERN_OPTIONS, SPLITS
 from panel_model.settings import BUILT_IN_PRIVACY, USUAL_REFRESH, Settings
-from panel_model.vision.geometry import Angle, eye_position
+from panel_model.vision.geometry import Point, eye_position
 from panel_model.vision.viewpoint import USUAL_SCREEN, Viewpoint
+
+log = logging.getLogger(__name__)
 
 WIDEST_ANGLE = 80
 MAGNIFIED_PIXELS = (56, 28, 14, 8, 4)
@@ -47,12 +53,29 @@ class Message:
 
 
 @dataclass(frozen=True)
-class Wish:
+class Request:
     """What the controls say."""
 
     settings: Settings
-    fitted: bool = False
-    """Take the pixel density from this monitor."""
+    invisible: bool = False
+    """The compiler holds the pattern under the threshold of vision at this monitor's pixel density."""
+
+    @classmethod
+    def of(cls, settings: Settings) -> "Request":
+        if settings.track != "off":
+            settings = settings.with_hints(eye=resting_eye(settings))
+        return cls(settings, invisible=settings.screen is not None)
+
+    @property
+    def compiled(self) -> Settings:
+        """The whole effect shows, unless a density or a viewer is given to choose a strength by."""
+        settings = self.settings
+        is_open = not (self.invisible or settings.ppi or settings.eye or settings.seats or settings.split)
+        return settings.with_hints(strength=1.0) if is_open else settings
+
+
+class Cancelled(Exception):
+    """Raised from a progress report, to end a fit."""
 
 
 class Session:
@@ -61,40 +84,63 @@ class Session:
         host: Host,
         settings: Settings,
         treatment: Treatment,
-        footage: Footage,
+        source: Source,
         config: Path | None = None,
+        panel_is_assumed: bool = False,
     ) -> None:
+        """`treatment` shows until the settings' own is ready."""
         self._host, self._config = host, config
-        self.wish = self._granted = self.last_asked = Wish(settings, fitted=settings.screen is not None)
-        self.treatment, self.footage, self.playback = treatment, footage, Playback()
-        self.angle: Angle = settings.angle or treatment.panel.side
+        self.request = self._applied = self.last_request = Request.of(settings)
+        self.treatment, self.source, self.playback = treatment, source, Playback()
+        self.view = treatment.usual_view(settings)
+        """Outside viewer mode: H, V and, from a seat, perhaps millimetres."""
+        self.panel_is_assumed, self.wants_setup = panel_is_assumed, False
         self.simulated, self.wipe, self.divider = True, False, 0.5
         self.pan = (0.0, 0.0)
         """Pixels from the picture's centre to the pane's, for drive levels."""
         self.magnifying, self.zoom = False, 2
         self.flicker_allowed, self.show_controls, self.show_keys = False, True, False
         self.message: Message | None = None
-        self.progress: float | None = None
+        self.progress: tuple[str, float] | None = None
         self.scores: tuple[Score, Score] | None = None
         self._scored: object = None
         self._workers = [Worker(host.wake) for _ in range(4)]
         self._compiler, self._opener, self._scorer, self._saver = self._workers
-        if self._hinted(self.wish) != with_depth(settings, footage):
-            self._ask(self.wish)
+        self._serial, self._track = 0, settings.track
+        self.tracker = Tracker(self.settings.with_hints(screen=self._screen()), host.wake)
+        self._tracker_status: object = None
+        if self._hinted(self.request) != treatment.asked:
+            self._submit(self.request)
         self.privacy_image = settings.privacy or BUILT_IN_PRIVACY
 
     @property
     def settings(self) -> Settings:
-        return self.wish.settings
+        return self.request.settings
 
     @property
     def picture(self) -> Ints:
-        return self.footage.slide.small if self.simulated else self.footage.slide.full
+        return self.source.current.small if self.simulated else self.source.current.full
+
+    @property
+    def eye(self) -> Point | None:
+        """Where it is now: its rest, and the head's offset from there."""
+        if self.settings.eye is None:
+            return None
+        return _eye_within_limits(*np.add(self.settings.eye, self.tracker.offset))
+
+    @property
+    def seat(self) -> int | None:
+        """The index of the one that is looked from."""
+        seats = self.settings.seats
+        return seats.index(self.view) if self.view in seats and not self.settings.eye else None
 
     @property
     def viewpoint(self) -> Viewpoint:
-        settings = self.settings.with_hints(screen=self._screen()) if self.settings.eye else self.settings
-        return Viewpoint.of(settings, self.angle, size_of(self.footage.slide.small))
+        h, v, *distance = self.view
+        settings = replace(self.settings, eye=self.eye, distance=(*distance, self.settings.distance)[0])
+        if settings.eye or distance:
+            settings = settings.with_hints(screen=self._screen())
+        return Viewpoint.of(settings, (h, v), size_of(self.source.current.small))
 
     @property
     def busy(self) -> bool:
@@ -112,17 +158,18 @@ class Session:
         return self.treatment.plan.settings.refresh or USUAL_REFRESH
 
     @property
-    def can_fit(self) -> bool:
+    def knows_density(self) -> bool:
         return self._host.monitor_size() is not None
 
     @property
     def where(self) -> str:
-        return viewpoint_in_words(self.viewpoint, self.settings.eye is not None)
+        words = viewpoint_in_words(self.viewpoint, self.settings.eye is not None)
+        return words if self.seat is None else f"{words} (seat {self.seat + 1} of {len(self.settings.seats)})"
 
     @property
     def summary(self) -> str:
         view = f"simulated, {self.where}" if self.simulated else "drive levels"
-        return f"{self.footage.name} · {self.treatment.panel.name} · {self.treatment.method} · {view}"
+        return f"{self.source.name} · {self.treatment.panel.name} · {self.treatment.method} · {view}"
 
     def change(self, **changes: Any) -> None:
         """Ask for other settings. The old plan stays until the new one is ready, or if that is refused."""
@@ -130,28 +177,50 @@ class Session:
             changes.setdefault("ways", None)
         elif "ways" in changes:
             changes.setdefault("pattern", None)
+        split = changes.get("split", self.settings.split)
+        if split and SPLITS[split].own_tile:
+            if "split" in changes:
+                changes |= {name: getattr(Settings, name) for name in PATTERN_OPTIONS}
+            elif changes.keys() & PATTERN_OPTIONS:
+                changes["split"] = None  # The compiler picks one that takes them.
+        if "panel" in changes:
+            self.panel_is_assumed = False
         chosen_by_hand = "split" in changes or "strength" in changes
-        self._ask(Wish(replace(self.settings, **changes), self.wish.fitted and not chosen_by_hand))
+        self._submit(
+            Request(replace(self.settings, **changes), self.request.invisible and not chosen_by_hand)
+        )
 
-    def fit(self, fitted: bool) -> None:
+    def keep_invisible(self, invisible: bool) -> None:
         """Leave split, pattern and strength to the compiler, with or without this monitor's density."""
-        self._ask(Wish(replace(self.settings, split=None, pattern=None, ways=None, strength=None), fitted))
+        settings = replace(self.settings, split=None, pattern=None, ways=None, strength=None)
+        self._submit(Request(settings, invisible))
 
     def toggle_viewer_mode(self) -> None:
-        self.change(eye=None if self.settings.eye else _USUAL_EYE)
+        if self.settings.eye:
+            self.change(eye=None, track="off")
+        else:
+            self.change(eye=_USUAL_EYE, track=self._track)
 
     def look_from(self, h: float, v: float) -> None:
         """In viewer mode this moves the eye, and so the correction."""
         angle = _within(h, WIDEST_ANGLE), _within(v, WIDEST_ANGLE)
-        if self.settings.eye is None:
-            self.angle = angle
+        if (eye := self.eye) is None:
+            self.view = angle
         else:
-            self.move_eye(*eye_position(angle, float(np.linalg.norm(self.settings.eye))))
+            self.move_eye(*np.subtract(eye_position(angle, float(np.linalg.norm(eye))), self.tracker.offset))
+
+    def next_seat(self, step: int = 1) -> None:
+        if seats := tuple(dict.fromkeys(self.settings.seats)):
+            self.view = seats[(seats.index(self.view) + step) % len(seats) if self.view in seats else 0]
 
     def move_eye(self, x: float, y: float, z: float) -> None:
-        eye = round(_within(x, 20000)), round(_within(y, 20000)), round(min(max(z, 50), 20000))
-        if eye != self.settings.eye:
-            self.change(eye=eye)
+        """Move its rest. That needs no compile: `deliver` picks the tables for it."""
+
+        def moved(request: Request) -> Request:
+            eye = request.settings.eye and _eye_within_limits(round(x), round(y), round(z))
+            return replace(request, settings=replace(request.settings, eye=eye))
+
+        self.request, self._applied = moved(self.request), moved(self._applied)
 
     def magnify(self, steps: int) -> None:
         """Zooming in opens the magnifier, and zooming all the way out closes it."""
@@ -164,38 +233,41 @@ class Session:
         if path and (setting := _SETTING_FILES.get(path.suffix.lower())):
             changed: dict[str, Any] = {setting: str(path)}
             # Afresh, since the file may be the one in use, just edited.
-            self._ask(replace(self.wish, settings=replace(self.settings, **changed)), afresh=True)
+            self.panel_is_assumed &= setting != "panel"
+            self._submit(replace(self.request, settings=replace(self.settings, **changed)), afresh=True)
             return
         self.message, scale = None, self._host.scale
-        self._opener.submit(lambda: open_footage(path, scale), self._show, self._complain)
+        self._opener.submit(lambda: open_source(path, scale), self._show, self._complain)
 
     def save_picture(self) -> None:
+        self._follow_eye()
         treatment, picture = self.treatment, self.picture
         if self.simulated:
-            viewpoint = self.viewpoint
-            self._save(lambda: saving.save_poster(treatment, picture, viewpoint))
+            viewpoint, viewer_mode = self.viewpoint, self.settings.eye is not None
+            self._save(lambda: saving.save_poster(treatment, picture, viewpoint, viewer_mode))
         else:
             frame = self.playback.frame
             self._save(lambda: saving.save_drive_levels(treatment, picture, frame))
 
     def save_settings(self) -> None:
-        wish, plan = self._granted, self.treatment.plan
+        request, plan = self._applied, self.treatment.plan
         # Other commands refuse an eye with no screen.
-        settings = wish.settings.with_hints(screen=plan.settings.screen if wish.settings.eye else None)
+        settings = request.settings.with_hints(screen=plan.settings.screen if request.settings.eye else None)
         try:
             self.message = Message(
-                saving.save_for_overlay(settings, None if wish.fitted else plan, self._config)
+                saving.save_for_overlay(settings, None if request.invisible else plan, self._config)
             )
         except OffaxisError as error:
             self._complain(str(error))
 
     def wait(self) -> float:
         """Seconds for which nothing will change by itself."""
-        return self.playback.wait(time.perf_counter(), self.footage, self.refresh)
+        return self.playback.wait(time.perf_counter(), self.source, self.refresh)
 
     def deliver(self) -> bool:
         """Take in finished work. True if anything changed."""
         changed = sum(worker.deliver() for worker in self._workers) > 0
+        changed |= self._follow_eye()
         view = treatment, viewpoint, viewer_mode = (
             self.treatment,
             self.viewpoint,
@@ -213,14 +285,29 @@ class Session:
     def advance(self) -> bool:
         """Move on to the frames that are due. True if there is something new to draw."""
         try:
-            return self.playback.advance(time.perf_counter(), self.footage, self.refresh)
+            return self.playback.advance(time.perf_counter(), self.source, self.refresh)
         except OffaxisError as error:
             self._complain(str(error))
             return True
 
     def close(self) -> None:
+        self._serial += 1
+        self.tracker.stop()
         self._saver.finish()
-        self.footage.close()
+        self.source.close()
+
+    def _follow_eye(self) -> bool:
+        """True if the eye has moved, or the tracker has news."""
+        tracker, plan = self.tracker, self.treatment.plan
+        if self.settings.eye is None:
+            tracker.stop()
+        else:
+            tracker.start()
+        before, self._tracker_status = self._tracker_status, (tracker.state, tracker.problem)
+        if (eye := self.eye) and plan.viewer is not None and eye != plan.settings.eye:
+            self.treatment = self.treatment.seen_from(eye)
+            return True
+        return before != self._tracker_status
 
     def _screen(self) -> tuple[float, float]:
         if known := self.settings.screen or self.treatment.panel.screen:
@@ -228,46 +315,63 @@ class Session:
         monitor = self._host.monitor_size()
         return monitor[1] if monitor else USUAL_SCREEN
 
-    def _hinted(self, wish: Wish) -> Settings:
-        """The wish with what this window knows. None of that is saved: `overlay` finds it out for itself."""
-        settings = with_depth(wish.settings, self.footage)
+    def _hinted(self, request: Request) -> Settings:
+        """With what this window knows. None of that is saved: `overlay` finds it out for itself."""
+        settings = with_depth(request.compiled, self.source)
         if settings.alternate != "off":
             settings = settings.with_hints(refresh=self._host.refresh)
-        if wish.fitted and (monitor := self._host.monitor_size()):
+        if request.invisible and (monitor := self._host.monitor_size()):
             settings = settings.on_screen(*monitor)
         return settings.with_hints(screen=self._screen()) if settings.eye else settings
 
-    def _ask(self, wish: Wish, afresh: bool = False) -> None:
-        self.wish = self.last_asked = wish
+    def _submit(self, request: Request, afresh: bool = False) -> None:
+        self.request = self.last_request = request
         self.message = None
-        settings = self._hinted(wish)
+        self._serial += 1
+        settings, serial = self._hinted(request), self._serial
+        log.debug("asked for %s", settings.changed())
 
-        def progress(share: float) -> None:
-            self.progress = share
+        def report(label: str, share: float) -> None:
+            self.progress = label, share
             self._host.wake()
 
-        def granted(treatment: Treatment) -> None:
+        def fitting(share: float) -> None:
+            if serial != self._serial:
+                raise Cancelled
+            report("Fitting the halftone to this panel", share)
+
+        def job() -> Treatment | None:
+            previous = self.treatment
+            try:
+                if afresh or settings.panel != previous.plan.settings.panel:
+                    panel = load_panel(settings.panel, lambda share: report("Solving the panel", share))
+                    return Treatment.prepare(panel, settings, None, fitting)
+                return Treatment.prepare(previous.panel, settings, previous, fitting)
+            except Cancelled:
+                return None
+
+        def applied(treatment: Treatment | None) -> None:
+            self.progress = None
+            if treatment is None:
+                return
             if treatment.plan.settings.panel != self.treatment.plan.settings.panel:
-                self.angle = wish.settings.angle or treatment.panel.side
-            self.treatment, self._granted, self.progress = treatment, wish, None
+                self.view = treatment.usual_view(request.settings)
+            # The eye may have moved meanwhile.
+            self.treatment, self._applied = treatment, self.request if serial == self._serial else request
 
         def refused(reason: str) -> None:
             self.progress = None
-            if self.wish is wish:
-                self.wish = self._granted
+            if serial == self._serial:
+                self.request = self._applied
                 self._complain(reason)
 
-        self._compiler.submit(
-            lambda: Treatment.prepare(settings, None if afresh else self.treatment, progress),
-            granted,
-            refused,
-        )
+        self._compiler.submit(job, applied, refused)
 
-    def _show(self, footage: Footage) -> None:
-        previous, self.footage, self.pan = self.footage, footage, (0.0, 0.0)
+    def _show(self, source: Source) -> None:
+        previous, self.source, self.pan = self.source, source, (0.0, 0.0)
         previous.close()
-        if footage.slide.full.dtype != previous.slide.full.dtype:
-            self._ask(self.wish)
+        if source.current.full.dtype != previous.current.full.dtype:
+            self._submit(self.request)
 
     def _save(self, job: Callable[[], str]) -> None:
         self.message = None
@@ -275,6 +379,10 @@ class Session:
 
     def _complain(self, reason: str) -> None:
         self.message = Message(reason, is_error=True)
+
+
+def _eye_within_limits(x: float, y: float, z: float) -> Point:
+    return float(_within(x, 20000)), float(_within(y, 20000)), float(min(max(z, 50), 20000))
 
 
 def _within(value: float, limit: float) -> float:

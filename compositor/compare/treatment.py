@@ -1,23 +1,24 @@
 """The two sides of a comparison, and how they score."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
 from compositor.store import presets
-from compositor.store.panels import load_panel
 from compositor.store.plans import make_plan
 from panel_model.arrays import Floats
 from panel_model.methods import frc
 from panel_model.panel.model import Panel
 from panel_model.pipeline.plan import Plan
+from panel_model.pipeline.zones import seen_from
 from panel_model.scoring import metrics
-from panel_model.scoring.simulation import Simulation, untreated
+from panel_model.scoring.evenness import column_lightness
+from panel_model.scoring.simulation import Simulation
 from panel_model.settings import Settings
-from panel_model.vision.colour import COLOUR_CHECKER, linear_to_srgb
-from panel_model.vision.geometry import HEAD_ON, Angle
+from panel_model.vision.colour import COLOUR_CHECKER, lightness, linear_to_srgb
+from panel_model.vision.geometry import HEAD_ON, Angle, Point
 from panel_model.vision.viewpoint import Viewpoint
 
 SIDE_NAMES = ("Untreated", "With offaxis")
@@ -28,18 +29,34 @@ _MID_GREY, _BANDS = 128, 24
 class Treatment:
     before: Simulation
     after: Simulation
+    asked: Settings
 
     @classmethod
     def prepare(
-        cls, settings: Settings, previous: Self | None = None, progress: Callable[[float], None] | None = None
+        cls,
+        panel: Panel,
+        settings: Settings,
+        previous: Self | None = None,
+        progress: Callable[[float], None] | None = None,
     ) -> Self:
-        """Keeps what it can of a previous one, so that the GPU can keep its copy too."""
-        if previous is not None and untreated(previous.plan.settings) == untreated(settings):
-            before = previous.before
-        else:
-            panel = load_panel(settings.panel, progress)
-            before = Simulation(panel, make_plan(panel, untreated(settings)))
-        return cls(before, Simulation(before.panel, make_plan(before.panel, settings)))
+        """Keeps what it can of a previous one of this panel, so that the GPU can keep its copy too."""
+        after = Simulation(panel, make_plan(panel, settings, progress))
+        if previous is not None and previous.plan.settings.untreated() == after.plan.settings.untreated():
+            kernels = previous.before.kernel, after.kernel
+            if np.array_equal(*kernels):  # type: ignore[arg-type]
+                return cls(previous.before, after, settings)
+        # Blurred alike, or the untreated side would be unfairly sharp.
+        return cls(Simulation(panel, make_plan(panel, settings.untreated()), after.kernel), after, settings)
+
+    def seen_from(self, eye: Point) -> Self:
+        """Viewer mode for another eye, with no compile."""
+        return replace(self, after=Simulation(self.panel, seen_from(self.plan, eye)))
+
+    def usual_view(self, settings: Settings) -> tuple[float, ...]:
+        """Where to look from at first: H, V and perhaps millimetres."""
+        if settings.seats and not settings.angle:
+            return max(reversed(settings.seats), key=lambda seat: np.hypot(seat[0], seat[1]))
+        return settings.angle or self.panel.side
 
     @property
     def panel(self) -> Panel:
@@ -62,12 +79,13 @@ class Treatment:
     @property
     def method(self) -> str:
         chosen = self.plan.settings
-        if chosen.split == "off":
-            parts = ["no split"]
-        else:
-            parts = [f"{chosen.split} split", str(chosen.pattern), f"strength {chosen.strength:.2g}"]
+        parts = ["no split"]
+        if self.plan.is_split:
+            layout = [chosen.pattern] if chosen.pattern else []
+            parts = [f"{chosen.split} split", *layout, f"strength {chosen.strength:.2g}"]
+        parts += ["viewer mode"] * (chosen.eye is not None)
         parts += [f"peak {chosen.peak:g}"] * (chosen.peak != 1)
-        parts += ["no guards"] * (self.plan.is_split and not chosen.guard)
+        parts += ["guarded"] * bool(self.plan.guards)
         parts += [chosen.alternate] * (chosen.alternate != "off")
         parts += [f"FRC {chosen.frc}"] * (chosen.frc not in frc.STILL)
         return ", ".join(parts + ["privacy"] * (chosen.privacy is not None))
@@ -82,7 +100,7 @@ class Score:
     """Mean CIEDE2000 over the ColorChecker, at the screen's centre."""
     head_on_error: float
     unevenness: float | None
-    """Viewer mode: the range of a flat mid-grey's luminance from top to bottom, over its mean."""
+    """Viewer mode: the range of a flat mid-grey's L* from top to bottom."""
     intended: Floats
     seen: Floats
     """(24, 3) sRGB from 0 to 1: the ColorChecker, or in viewer mode that grey from top to bottom."""
@@ -91,11 +109,12 @@ class Score:
     def of(cls, side: Simulation, viewpoint: Viewpoint, viewer_mode: bool) -> Self:
         panel, plan, angle = side.panel, side.plan, viewpoint.angle
         if viewer_mode:
-            grey = np.full((8 * _BANDS, 80, 3), _MID_GREY, np.uint8)
-            colours = grey[:_BANDS, 0]
-            seen = side.light(grey, viewpoint)[:, 32:48].reshape(_BANDS, -1, 3).mean(axis=1)
-            luminance = seen @ side.white(viewpoint)
-            unevenness = float(np.ptp(luminance) / max(luminance.mean(), 1e-9))
+            assert viewpoint.eye is not None
+            column = column_lightness(panel, plan, _MID_GREY, viewpoint.eye, viewpoint.screen)
+            colours, unevenness = np.full((_BANDS, 3), _MID_GREY, np.uint8), float(np.ptp(column))
+            bands = np.array([band.mean() for band in np.array_split(column, _BANDS)])
+            luminances = np.linspace(0, 2, 2001)
+            seen = np.interp(bands, lightness(luminances), luminances)[:, None].repeat(3, axis=1)
         else:
             colours, unevenness = COLOUR_CHECKER, None
             seen = metrics.mean_light(panel, plan, colours, angle) / side.white(Viewpoint(angle))
@@ -111,7 +130,7 @@ class Score:
     @property
     def headline(self) -> str:
         if self.unevenness is not None:
-            return f"grey varies by {self.unevenness:.{0 if self.unevenness >= 0.1 else 1}%}"
+            return f"grey varies by {self.unevenness:.1f} L*"
         return f"colour error {self.error:.1f}"
 
     @property

@@ -83,6 +83,13 @@ class Simulator:
         atlas = min(int(self._context.info["GL_MAX_TEXTURE_SIZE"]), _LONGEST_ATLAS)
         return atlas // self._columns - max(self.simulation.block)
 
+    def swap_tables(self, simulation: Simulation) -> None:
+        """Take the same simulation for another eye. The picture must then be loaded again."""
+        self.simulation = simulation
+        for halftoner, plan in zip(self._halftoners, (simulation.plan, simulation.unsplit), strict=False):
+            assert plan is not None
+            halftoner.swap_tables(plan)
+
     def loading(
         self, piece: Ints, origin: tuple[int, int] = (0, 0), size: Size | None = None
     ) -> Iterator[None]:

@@ -183,7 +183,8 @@ class Procedure:
             notes=self._notes(name, found),
             primaries=primaries,
             usual_angle=self.setup.sides[0],
-            **({"screen": like.screen, "ppi": like.ppi} if like.name == name else {}),
+            screen=like.screen if like.name == name else None,
+            ppi=like.ppi if like.name == name else None,
             response=None if unanswered else self._response(found.swapping, head_on.sum(axis=1)),
         )  # fmt: skip
 

@@ -5,7 +5,9 @@ import re
 import subprocess
 import sys
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 import platformdirs
 
@@ -87,8 +89,7 @@ def _quoted(word: str) -> str:
 
 
 def _switch_run_key(on: bool) -> str:
-    assert sys.platform == "win32"
-    import winreg
+    winreg: Any = import_module("winreg")
 
     try:
         with winreg.CreateKey(winreg.HKEY_CURRENT_USER, _RUN_KEY) as key:

@@ -81,7 +81,7 @@ class Guide:
                 text, angles = "How far from straight ahead do the outer people sit?", list(_SEATS.values())
                 wizard.offer("The seats", text, list(_SEATS), lambda index: consider(use, angles[index]), 1)
             elif use is Use.TRACKED and found.before.track == "off" and not find_spec("cv2"):
-                text = "Install it with: pip install 'offaxis[track]'\nUntil then, your head counts as still."
+                text = 'In the project, run: pip install ".[track]"\nUntil then, your head counts as still.'
                 wizard.tell("The camera needs OpenCV", text, lambda: consider(use))
             else:
                 consider(use)

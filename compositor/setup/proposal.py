@@ -48,7 +48,7 @@ class Proposal:
 def propose(panel: Panel, before: Settings, use: Use, distance: float, widest: float = 45) -> Proposal:
     """`panel` stands as the viewer sees it, and knows its size. `widest` is the outer seats' angle."""
     assert panel.screen is not None
-    untreated = compile_plan(panel, Settings(rotation=panel.rotation).untreated())  # type: ignore[arg-type]
+    untreated = compile_plan(panel, Settings(rotation=panel.rotation).untreated())
 
     def error(h: float, v: float) -> float:
         return float(colour_error(panel, untreated, COLOUR_CHECKER, (h, v)).mean())

@@ -53,7 +53,7 @@ class Survey:
         self._solver = threading.Thread(target=known_kinds, daemon=True)
         self._solver.start()
         text = (
-            f"{MATCHES} matches by eye show what your screen is, and whether offaxis can help it. "
+            f"With {MATCHES} matches by eye, find out what your screen is and whether offaxis can help it. "
             f"Nothing is saved until you have seen the result.\n\n{PREPARE}"
         )
         wizard.tell("Set up your screen", text, self._ask_monitor)

@@ -161,6 +161,12 @@ def button(label: str, width: float, lit: bool = False) -> bool:
     return pressed
 
 
+def write_centred(x: float, y: float, text: str, colour: theme.Colour) -> None:
+    width, height = imgui.calc_text_size(text)
+    corner = round(x - width / 2), round(y - height / 2)
+    imgui.get_window_draw_list().add_text(corner, imgui.get_color_u32(colour), text)
+
+
 def _set_style(scale: float) -> None:
     style = imgui.get_style()
     style.font_scale_main = scale

@@ -19,7 +19,6 @@ from panel_model.panel.model import Panel, bracket, ideal_panel
 from panel_model.pipeline import reference
 from panel_model.pipeline.plan import Plan
 from panel_model.rect import Rect
-from panel_model.settings import Settings
 from panel_model.vision.blur import eye_kernel, filtered
 from panel_model.vision.colour import linear_to_srgb
 from panel_model.vision.viewpoint import Camera, Size, Viewpoint
@@ -148,9 +147,6 @@ class Simulation:
             part = self.photograph(light, camera.part((area.x, area.y), area.size))
             seen[area.slices] = np.rint(part * np.iinfo(seen.dtype).max)
         return seen
-
-
-untreated = Settings.untreated
 
 
 def camera_for(picture: Ints, viewpoint: Viewpoint) -> Camera:

@@ -97,8 +97,8 @@ def test_save_needs_no_display_and_shows_the_treated_side_nearer_the_intent(cli,
     Image.fromarray(flat((200, 130, 90), 48, 30)).save(tmp_path / "in.png")
     status, said, _ = cli("compare", tmp_path / "in.png", "--save", tmp_path / "out.png", "--ways", 4)
     assert status == 0 and str(tmp_path / "out.png") in said
-    sheet = np.asarray(Image.open(tmp_path / "out.png")).astype(int)
-    intended, untreated, treated = (sheet[316, sheet.shape[1] * sixth // 6] for sixth in (1, 3, 5))
+    canvas = np.asarray(Image.open(tmp_path / "out.png")).astype(int)
+    intended, untreated, treated = (canvas[316, canvas.shape[1] * sixth // 6] for sixth in (1, 3, 5))
     assert intended == pytest.approx((200, 130, 90), abs=5)
     assert np.abs(treated - intended).sum() < np.abs(untreated - intended).sum() / 2
 

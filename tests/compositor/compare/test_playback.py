@@ -4,12 +4,12 @@ from math import inf
 
 import pytest
 
-from compositor.compare.footage import Footage
 from compositor.compare.playback import Playback
+from compositor.compare.source import Source
 
 
-class Film(Footage):
-    rate = 25
+class Film(Source):
+    seconds = 1 / 25
 
     def __init__(self):
         self.shown = 0
@@ -19,7 +19,7 @@ class Film(Footage):
         return True
 
 
-STILL = Footage("still", None)
+STILL = Source("still", None)
 
 
 def test_a_still_picture_with_a_held_cycle_never_wakes():

@@ -1,16 +1,21 @@
-"""The comparison's state, and the stage that draws it, with no window."""
+"""The comparison's state, and the renderer that draws it, with no window."""
+
+from contextlib import closing
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from PIL import Image
 
-from compositor.compare import stage
-from compositor.compare.footage import Footage, Slide, with_depth
+from compositor.compare import renderer, treatment
 from compositor.compare.poster import screen_camera
 from compositor.compare.session import Session
+from compositor.compare.source import Frame, Source, open_source, with_depth
 from compositor.compare.treatment import Treatment
 from compositor.gpu import simulator
 from compositor.store.config import read_config
+from compositor.store.panels import load_panel
+from compositor.store.plans import make_plan
 from compositor.ui import theme
 from panel_model.scoring.simulation import TOLERANCE
 from panel_model.settings import Settings
@@ -28,8 +33,9 @@ class Laptop:
 
 def start(shape=(30, 48, 3), **given):
     picture = np.random.default_rng(3).integers(100, 120, shape, np.uint8)
-    settings, footage = Settings(**{"split": "linear", **given}), Footage("noise", Slide.of(picture))
-    return settled(Session(Laptop(), settings, Treatment.prepare(with_depth(settings, footage)), footage))
+    settings, source = Settings(**{"split": "linear", **given}), Source("noise", Frame.of(picture))
+    untreated = Treatment.prepare(load_panel(settings.panel), with_depth(settings.untreated(), source))
+    return settled(Session(Laptop(), settings, untreated, source))
 
 
 def settled(session):
@@ -60,7 +66,7 @@ def test_alternation_takes_the_monitors_refresh_which_is_not_saved():
 
 
 def test_saved_settings_pin_what_the_window_chose():
-    session = start(split=None)
+    session = start(split=None, ways=2)
     session.change(ways=4)
     shown = settled(session).treatment.plan.settings
     session.save_settings()
@@ -69,7 +75,7 @@ def test_saved_settings_pin_what_the_window_chose():
 
 def test_fitting_takes_the_monitors_density_and_says_why():
     session = start()
-    session.fit(True)
+    session.keep_invisible(True)
     assert "142 ppi" in settled(session).treatment.plan.notes[-1]
 
 
@@ -108,11 +114,15 @@ def test_saving_a_picture_never_replaces_an_earlier_one(tmp_path, monkeypatch):
 
 def test_a_long_cycle_is_drawn_over_several_frames_and_ends_right(gl, monkeypatch):
     monkeypatch.setattr(simulator, "_STEP", 2000)
-    monkeypatch.setattr(stage, "_SECONDS_AT_A_TIME", 0)
-    session, drawing = start(alternate="staggered"), stage.Stage(gl)
+    monkeypatch.setattr(renderer, "_SECONDS_AT_A_TIME", 0)
+    session, drawing = start(alternate="staggered"), renderer.Renderer(gl)
     drawing.draw(session, (60, 50))
     assert drawing.unfinished
     session.look_from(-20, 10)
+    assert_drawn_right(drawing, session)
+
+
+def assert_drawn_right(drawing, session):
     for _ in range(30):
         texture = drawing.draw(session, (60, 50))[1]
     assert not drawing.unfinished
@@ -126,10 +136,40 @@ def test_a_long_cycle_is_drawn_over_several_frames_and_ends_right(gl, monkeypatc
 
 @pytest.mark.parametrize("shape", [(1, 1, 3), (3, 40000, 3), (40000, 2, 3)])
 def test_pictures_of_any_shape_are_drawn_in_both_views(gl, shape):
-    session, drawing = start(shape), stage.Stage(gl)
+    session, drawing = start(shape), renderer.Renderer(gl)
     for session.simulated in (True, False):
         untreated = drawing.draw(session, (60, 50))[0]
         assert max(untreated.size) <= 64
     shown = np.frombuffer(untreated.read(), np.uint8).reshape(-1, 4)[:, :3]
     drawing.release()
     assert 100 <= shown.min() <= shown.max() < 120
+
+
+def test_moving_the_eye_compiles_nothing_and_keeps_the_gpus_simulator(gl, monkeypatch):
+    session, drawing = start(panel="tn", eye="0,0,500", screen="344x194"), renderer.Renderer(gl)
+    drawing.draw(session, (60, 50))
+    compiled = make_plan(session.treatment.panel, replace(session.treatment.asked, eye=(30, -60, 450)))
+    monkeypatch.setattr(treatment, "make_plan", None)
+    monkeypatch.setattr(renderer, "Simulator", None)
+    session.move_eye(30, -60, 450)
+    assert session.deliver() and not session.busy
+    np.testing.assert_array_equal(session.treatment.plan.tables, compiled.tables)
+    assert_drawn_right(drawing, session)
+
+
+def test_seats_are_stepped_through_from_the_widest():
+    session = start(seats=["0,0", "-40,0,2000", "25,10"])
+    seen = []
+    for _ in range(3):
+        seen.append((session.viewpoint.angle, session.where[-13:]))
+        session.next_seat()
+    assert seen == [((-40, 0), "(seat 2 of 3)"), ((25, 10), "(seat 3 of 3)"), ((0, 0), "(seat 1 of 3)")]
+    assert session.viewpoint.distance == 2000
+
+
+def test_an_animation_keeps_each_frames_own_time(tmp_path):
+    frames = [Image.new("L", (4, 4), level) for level in (0, 100, 200)]
+    frames[0].save(tmp_path / "a.gif", save_all=True, append_images=frames[1:], duration=[50, 700, 120])
+    with closing(open_source(tmp_path / "a.gif")) as source:
+        seconds = [wait_for(source.advance, "a frame") and source.seconds for _ in range(4)]
+    assert seconds == pytest.approx([0.05, 0.7, 0.12, 0.05])

@@ -15,13 +15,15 @@ from compositor.compare.poster import screen_camera
 from compositor.store.config import read_config
 from compositor.store.panels import load_panel
 from compositor.store.plans import make_plan
+from compositor.text import ASSUMED_PANEL
 from compositor.ui import theme
 from panel_model.pipeline import reference
 from panel_model.scoring.simulation import TOLERANCE, Simulation
 from panel_model.settings import Settings
 from panel_model.vision.viewpoint import Viewpoint
-from tests.compositor.compare.driving import find, running
-from tests.support import wait_for
+from tests.compositor.compare.driving import find, running, xdotool
+from tests.compositor.devices.tracking.heads import free_port, send_pose
+from tests.support import start_xvfb, stop, wait_for
 
 pytestmark = pytest.mark.usefixtures("display")
 
@@ -29,12 +31,12 @@ LINEAR = ("--split", "linear", "--pattern", "double")
 # Places in a window that fills the 1280×800 display.
 DRIVE_LEVELS, EIGHT_WAYS, PRIVACY, METHOD, FULL_STRENGTH = (
     (1200, 24),
-    (1238, 285),
-    (1144, 430),
+    (1238, 372),
+    (1144, 343),
     (1150, 256),
-    (1264, 343),
+    (1264, 285),
 )
-PICTURES, NOTES = np.s_[98:580, :976], np.s_[736:, :976]
+PICTURES, NOTES = np.s_[98:572, :976], np.s_[742:, :976]
 
 
 def ramps(width=101, height=67):
@@ -54,8 +56,9 @@ def drive(picture, frame=0, **settings):
 
 
 def test_bare_offaxis_opens_the_scene_explains_its_plan_sleeps_and_quits(tmp_path):
-    with running(tmp_path, "--panel", "va") as window:
-        window.says("built-in scene · va · optimal split")
+    with running(tmp_path) as window:
+        window.says("built-in scene · va · ")
+        assert "strength 1" in window.title()
         wait_for(lambda: window.has_colour(theme.QUIET, NOTES), "the plan's notes")
         window.falls_asleep()
         plain = window.screen()[PICTURES]
@@ -66,16 +69,16 @@ def test_bare_offaxis_opens_the_scene_explains_its_plan_sleeps_and_quits(tmp_pat
         window.press("Escape")
         window.shows(plain, "the list of keys to close")
         window.press("q")
-        assert (window.process.wait(60), window.process.stderr.read()) == (0, "")
+        assert (window.process.wait(60), window.process.stderr.read()) == (0, f"offaxis: {ASSUMED_PANEL}\n")
 
 
 @pytest.mark.parametrize("dpi", [96, 144])
 def test_drive_levels_are_what_render_writes_pixel_for_pixel(tmp_path, picture, cli, dpi):
     subprocess.run(["xrdb", "-nocpp", "-merge"], input=f"Xft.dpi: {dpi}\n", text=True, check=True)
-    assert cli("render", tmp_path / "in.png", tmp_path / "out.png", "--backend", "cpu")[0] == 0
+    assert cli("render", tmp_path / "in.png", tmp_path / "out.png", "--backend", "cpu", *LINEAR)[0] == 0
     rendered = np.asarray(Image.open(tmp_path / "out.png"))
     assert (rendered != picture).mean() > 0.5
-    with running(tmp_path, "compare", "in.png", "--panel", "va") as window:
+    with running(tmp_path, "compare", "in.png", "--panel", "va", *LINEAR) as window:
         window.press("v")
         left, right = window.shows(picture, "the untreated side"), window.shows(rendered, "the treated side")
         assert left[0] < right[0] and left[1] == right[1]
@@ -98,9 +101,13 @@ def test_every_method_pattern_alternation_and_frc_mode_is_drawn_exactly(tmp_path
         start = {"split": "linear", "pattern": "double", "alternate": "off", "frc": "noise"}
         for key, name in zip("ntaf", start, strict=True):
             first = CHOICES[name].index(start[name]) + 1
-            for value in CHOICES[name][first:] + CHOICES[name][:first]:
+            values = CHOICES[name][first:] + CHOICES[name][:first]
+            if name == "split":  # As far as the patents' splits go, and back.
+                last = CHOICES[name].index("optimal")
+                values = CHOICES[name][first : last + 1] + CHOICES[name][last - 1 : first - 2 : -1]
+            for index, value in enumerate(values):
                 expected = drive(picture, bits=6, **{name: value})
-                window.press(key)
+                window.press("shift+n" if name == "split" and index > last - first else key)
                 window.shows(expected, f"--{name} {value}")
 
 
@@ -110,9 +117,9 @@ def test_the_simulated_view_follows_its_reference_as_the_user_orbits(tmp_path, p
 
     def shows_from(angle):
         viewpoint = Viewpoint.of(Settings(), angle, (101, 67))
-        camera = screen_camera(viewpoint, picture, (464, 482))
+        camera = screen_camera(viewpoint, picture, (464, 474))
         expected = 255 * treated.photograph(treated.light(picture, viewpoint), camera, theme.BACKDROP_LIGHT)
-        wait_for(lambda: np.abs(window.screen()[98:580, 496:960] - expected).max() <= TOLERANCE, str(angle))
+        wait_for(lambda: np.abs(window.screen()[98:572, 496:960] - expected).max() <= TOLERANCE, str(angle))
 
     with running(tmp_path, "compare", "in.png", *LINEAR) as window:
         shows_from((50, 0))
@@ -156,7 +163,7 @@ def test_controls_wipe_and_magnifier_answer_the_mouse(tmp_path, picture):
         window.click(*EIGHT_WAYS)
         window.says("linear split, octo")
         window.click(*METHOD)
-        wait_for(lambda: window.has_colour(theme.RAISED, np.s_[270:440, 1080:1084]), "the list of methods")
+        wait_for(lambda: window.has_colour(theme.RAISED, np.s_[270:440, 1084:1088]), "the list of methods")
         window.click(METHOD[0], METHOD[1] + 54)
         window.says("no split")
 
@@ -244,27 +251,63 @@ def test_dropped_files_open_and_a_video_plays_pauses_and_steps(tmp_path, picture
         window.shows(drive(picture[::-1]), "a picture whose name is not UTF-8")
 
 
+def test_the_save_buttons_and_setup_are_in_reach_on_a_small_laptop(tmp_path, picture, monkeypatch):
+    server, name = start_xvfb("1366x768x24")
+    monkeypatch.setenv("DISPLAY", name)
+    crowded = "--split", "power", "--eye", "0,0,500", "--track", f"opentrack:{free_port()}"
+    try:
+        with running(tmp_path, "compare", "in.png", *crowded, size=None) as window:
+            window.says("viewer mode")
+            window.click(1270, 696)
+            wait_for(lambda: read_config().settings.split == "power", "the settings to be saved")
+            window.click(960, 640)
+            wait_for(lambda: xdotool("search", "--name", "Set up your screen"), "setup")
+    finally:
+        stop(server)
+
+
+def test_the_correction_follows_the_head_until_it_is_recentred(tmp_path, picture):
+    port, settings = free_port(), {"panel": "tn", "split": "off", "pattern": None, "screen": "344x194"}
+    flags = "--panel", "tn", "--split", "off", "--eye", "0,0,500", "--screen", "344x194"
+
+    def shows_with_head_at(offset, eye):
+        expected = drive(picture, eye=eye, **settings).astype(int)
+
+        def is_there():
+            send_pose(port, offset)
+            return np.abs(window.screen()[y : y + 67, x : x + 101] - expected).mean() < 0.5
+
+        wait_for(is_there, f"the correction for {eye}")
+
+    with running(tmp_path, "compare", "in.png", *flags, "--track", f"opentrack:{port}") as window:
+        window.press("v")
+        x, y = window.shows(drive(picture, eye=(0, 0, 500), **settings), "the correction at rest")
+        shows_with_head_at((0, 120, 0), (0, 120, 500))
+        window.press("r")
+        shows_with_head_at((0, 120, 0), (0, 0, 500))
+
+
 HELD_UP = """
 import pathlib, time
 from compositor.cli.main import main
 from compositor.compare import treatment
 
-def load_slowly(name, progress, load=treatment.load_panel):
-    while name != "va" and not pathlib.Path("solved").exists():
+def fit_slowly(panel, settings, progress=None, make=treatment.make_plan):
+    while settings.split != "off" and not pathlib.Path("fitted").exists():
         progress(0.5)
         time.sleep(0.2)
-    return load(name)
+    return make(panel, settings)
 
-treatment.load_panel = load_slowly
+treatment.make_plan = fit_slowly
 main()
 """
 
 
-def test_the_window_answers_while_a_panel_is_solved(tmp_path, picture):
+def test_the_window_opens_and_answers_during_a_fit(tmp_path, picture):
     with running(tmp_path, "compare", "in.png", *LINEAR, program=[sys.executable, "-c", HELD_UP]) as window:
         window.press("shift+p", "v")
-        window.shows(drive(picture), "the old plan in the other view")
-        wait_for(lambda: window.has_colour(theme.ACCENT_FILL, np.s_[560:700, :976]), "the progress bar")
+        wait_for(lambda: len(find(picture, window.screen())) == 2, "the untreated picture on both sides")
+        wait_for(lambda: window.has_colour(theme.ACCENT_FILL, np.s_[560:690, :976]), "the progress bar")
         assert window.title().endswith("…")
-        (tmp_path / "solved").touch()
-        window.shows(drive(picture, panel="tn"), "the new panel")
+        (tmp_path / "fitted").touch()
+        window.shows(drive(picture, panel="tn"), "the plan that was asked for last")

@@ -5,33 +5,33 @@ import numpy as np
 from PIL import Image
 from slimgui import imgui
 
-from compositor.compare.footage import Slide, size_of
-from compositor.compare.layout import Box, write_centred
+from compositor.compare.source import Frame, size_of
 from compositor.compare.treatment import SIDE_NAMES, Score
 from compositor.gpu.surface import Surface
 from compositor.ui import theme
-from compositor.ui.gui import Gui
+from compositor.ui.gui import Gui, write_centred
+from panel_model.rect import Rect
 
 HEIGHT = 108
 _LABELS_WIDTH = 176
 _INTENDED = "◂  As it should look  ▸"
 
 
-class Yardstick:
+class Swatches:
     def __init__(self, context: moderngl.Context, gui: Gui) -> None:
         self._gui, self._thumbnail = gui, Surface(context)
-        self._shown: tuple[Slide, int] | None = None
+        self._shown: tuple[Frame, int] | None = None
 
-    def show(self, box: Box, slide: Slide, scores: tuple[Score, Score]) -> None:
+    def show(self, box: Rect, image: Frame, scores: tuple[Score, Score]) -> None:
         """The picture, then three rows of patches: the intended colours between what each side shows."""
         pen, (before, after) = imgui.get_window_draw_list(), scores
-        texture = self._texture(slide, box.size[1])
-        labels, top = box.left + texture.width, round(box.centre[1] - texture.height / 2)
-        pen.add_image(self._gui.texture_id(texture), (box.left, top), (labels, top + texture.height))
+        texture = self._texture(image, box.size[1])
+        labels, top = box.x + texture.width, round(box.centre[1] - texture.height / 2)
+        pen.add_image(self._gui.texture_id(texture), (box.x, top), (labels, top + texture.height))
 
         patches = labels + round(_LABELS_WIDTH * self._gui.scale)
         across = np.linspace(patches, max(box.right, patches), len(after.seen) + 1).round().tolist()
-        down = np.linspace(box.top, box.bottom, 4).round().tolist()
+        down = np.linspace(box.y, box.bottom, 4).round().tolist()
         rows = [
             (SIDE_NAMES[0], theme.QUIET, before.seen),
             (_INTENDED, theme.TEXT, after.intended),
@@ -46,17 +46,17 @@ class Yardstick:
         if after.unevenness is not None:
             for share, words in ((0.15, "top of the screen"), (0.85, "bottom of the screen")):
                 write_centred(patches + share * (box.right - patches), box.centre[1], words, theme.TEXT)
-        elif imgui.is_window_hovered() and imgui.get_mouse_pos()[1] >= box.top:
+        elif imgui.is_window_hovered() and imgui.get_mouse_pos()[1] >= box.y:
             imgui.set_tooltip(
                 "The 24 ColorChecker patches, as the panel model shows them from here.\n"
                 "Colour error is their mean CIEDE2000; under 1 is hard to see."
             )
 
-    def _texture(self, slide: Slide, height: int) -> moderngl.Texture:
-        if self._shown != (slide, height):
-            self._shown, size = (slide, height), np.array(size_of(slide.small))
+    def _texture(self, image: Frame, height: int) -> moderngl.Texture:
+        if self._shown != (image, height):
+            self._shown, size = (image, height), np.array(size_of(image.small))
             fitted = np.maximum(size * min(np.divide((2 * height, height), size)), 1).round().astype(int)
-            levels = (slide.small >> (8 * slide.small.itemsize - 8)).astype(np.uint8, copy=False)
+            levels = (image.small >> (8 * image.small.itemsize - 8)).astype(np.uint8, copy=False)
             small = Image.fromarray(levels).resize(fitted.tolist(), reducing_gap=2)
             self._thumbnail.upload(np.asarray(small))
         return self._thumbnail.texture

@@ -1,7 +1,7 @@
 """What the comparison shows: a still picture, or a video played in a loop."""
 
 import threading
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass
 from math import ceil
@@ -12,20 +12,19 @@ from typing import Self
 import numpy as np
 from PIL import Image
 
+from compositor.media import scene
 from compositor.media.image import read_image
-from compositor.media.scene import scene
 from compositor.media.video import VideoReader, is_video
 from panel_model.arrays import Ints
 from panel_model.errors import OffaxisError
 from panel_model.settings import Settings
 
-SCENE_SIZE = (960, 600)
 _MOST_SIMULATED = (1280, 960)
 _FRAMES_AHEAD = 4
 
 
 @dataclass(frozen=True, eq=False)
-class Slide:
+class Frame:
     full: Ints
     small: Ints
     """Reduced by a whole factor, for the simulated screen: a window cannot show more anyway."""
@@ -48,13 +47,14 @@ def size_of(picture: Ints) -> tuple[int, int]:
     return picture.shape[1], picture.shape[0]
 
 
-class Footage:
+class Source:
     """A still picture."""
 
-    rate: float | None = None
+    seconds: float | None = None
+    """For how long the current frame shows, if another follows."""
 
-    def __init__(self, name: str, slide: Slide, warnings: Iterable[str] = ()) -> None:
-        self.name, self.slide, self.warnings = name, slide, tuple(warnings)
+    def __init__(self, name: str, frame: Frame, warnings: Iterable[str] = ()) -> None:
+        self.name, self.current, self.warnings = name, frame, tuple(warnings)
 
     def advance(self) -> bool:
         """Move on one frame, if one is ready."""
@@ -63,29 +63,34 @@ class Footage:
     def close(self) -> None: ...
 
 
-class Video(Footage):
+_Timed = tuple[Frame, float]
+"""With its seconds."""
+
+
+class Video(Source):
     """Decoded a few frames ahead by a thread of its own."""
 
     def __init__(self, path: Path, scale: float) -> None:
         with closing(VideoReader(path)) as reader:
-            first, self.rate = next(iter(reader), None), float(reader.rate)
+            first = next(iter(reader), None)
         if first is None:
             raise OffaxisError(f"{path} has no frames; give another video")
-        super().__init__(path.name, Slide.of(first, scale))
-        self._ready: Queue[Slide | OffaxisError] = Queue(_FRAMES_AHEAD)
+        super().__init__(path.name, Frame.of(first, scale), reader.warnings)
+        self.seconds = float(1 / reader.rate)
+        self._ready: Queue[_Timed | OffaxisError] = Queue(_FRAMES_AHEAD)
         self._closed = threading.Event()
         self._decoder = threading.Thread(target=self._decode, args=(path, scale), daemon=True)
         self._decoder.start()
 
     def advance(self) -> bool:
         try:
-            slide = self._ready.get_nowait()
+            item = self._ready.get_nowait()
         except Empty:
             return False
-        if isinstance(slide, OffaxisError):
-            self.rate = None
-            raise slide
-        self.slide = slide
+        if isinstance(item, OffaxisError):
+            self.seconds = None
+            raise item
+        self.current, self.seconds = item
         return True
 
     def close(self) -> None:
@@ -95,18 +100,17 @@ class Video(Footage):
         self._decoder.join()
 
     def _decode(self, path: Path, scale: float) -> None:
-        already_shown = 1
         try:
             while True:
                 with closing(VideoReader(path)) as reader:
-                    for index, frame in enumerate(reader):
-                        if index >= already_shown and not self._offer(Slide.of(frame, scale)):
+                    for picture, seconds in _with_durations(reader):
+                        self.warnings = tuple(dict.fromkeys((*self.warnings, *reader.warnings)))
+                        if not self._offer((Frame.of(picture, scale), seconds)):
                             return
-                already_shown = 0
         except OffaxisError as error:
             self._offer(error)
 
-    def _offer(self, item: Slide | OffaxisError) -> bool:
+    def _offer(self, item: _Timed | OffaxisError) -> bool:
         while not self._closed.is_set():
             with suppress(Full):
                 self._ready.put(item, timeout=1)
@@ -114,16 +118,28 @@ class Video(Footage):
         return False
 
 
-def open_footage(path: Path | None, scale: float = 1) -> Footage:
+def _with_durations(reader: VideoReader) -> Iterator[tuple[Ints, float]]:
+    """A GIF's or a screencast's frames are unevenly spaced."""
+    held = None
+    for time, picture in reader.timed():
+        if held is not None:
+            yield held[1], float(time - held[0])
+        held = time, picture
+    if held is None:
+        raise OffaxisError(f"{reader.path} has no frames any more; open it again")
+    yield held[1], float(reader.end - held[0])
+
+
+def open_source(path: Path | None, scale: float = 1) -> Source:
     """A file, or the built-in scene. `scale` is the window's: a denser screen gets more pixels."""
     if path is None:
-        width, height = (round(side * scale) for side in SCENE_SIZE)
-        return Footage("built-in scene", Slide.of(scene(width, height), scale))
+        width, height = (round(side * scale) for side in scene.SIZE)
+        return Source("built-in scene", Frame.of(scene.scene(width, height), scale))
     if is_video(path):
         return Video(path, scale)
     picture = read_image(path)
-    return Footage(path.name, Slide.of(picture.flattened(), scale), picture.warnings)
+    return Source(path.name, Frame.of(picture.flattened(), scale), picture.warnings)
 
 
-def with_depth(settings: Settings, footage: Footage) -> Settings:
-    return settings.for_samples(footage.slide.full.itemsize)
+def with_depth(settings: Settings, source: Source) -> Settings:
+    return settings.for_samples(source.current.full.itemsize)

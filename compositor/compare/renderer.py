@@ -7,12 +7,13 @@ from math import ceil, lcm
 import moderngl
 import numpy as np
 
-from compositor.compare.footage import Slide, reduced, size_of
 from compositor.compare.poster import screen_camera
 from compositor.compare.session import Session
+from compositor.compare.source import Frame, reduced, size_of
 from compositor.gpu.simulator import Simulator
 from compositor.gpu.surface import Surface
 from compositor.ui import theme
+from panel_model.rect import Rect
 from panel_model.scoring.simulation import Simulation
 from panel_model.vision.viewpoint import Camera, Size, Viewpoint
 
@@ -37,44 +38,51 @@ class _Side:
         self._done[step] = inputs
         return stale
 
-    def _ready(self, simulation: Simulation, slide: Slide) -> Simulator:
-        bits, simulator = slide.full.itemsize * 8, self._simulator
-        if simulator is None or (simulator.simulation, simulator.source_bits) != (simulation, bits):
-            if simulator is not None:
-                simulator.release()
-            simulator = self._simulator = Simulator(self._context, simulation, bits)
-            self._done, self.job = {}, None
-        return simulator
+    def _ready(self, simulation: Simulation, image: Frame) -> Simulator:
+        bits, simulator = image.full.itemsize * 8, self._simulator
+        if simulator is not None and simulator.source_bits == bits:
+            if simulator.simulation is simulation:
+                return simulator
+            viewer = simulation.plan.viewer
+            if viewer is not None and viewer is simulator.simulation.plan.viewer:  # Only the eye has moved.
+                if self.job is None:
+                    simulator.swap_tables(simulation)
+                    self._done = {step: inputs for step, inputs in self._done.items() if step == "upload"}
+                return simulator
+        if simulator is not None:
+            simulator.release()
+        self._simulator, self._done, self.job = Simulator(self._context, simulation, bits), {}, None
+        return self._simulator
 
-    def simulate(self, simulation: Simulation, slide: Slide, viewpoint: Viewpoint, pane: Size) -> None:
-        simulator = self._ready(simulation, slide)
+    def simulate(self, simulation: Simulation, image: Frame, viewpoint: Viewpoint, pane: Size) -> None:
         self._work()  # A job under way is finished first, or a drag or a video would starve it.
-        if self.job is None and self._stale("draw", slide, viewpoint, pane):
-            self._start(self._simulating(simulator, slide, viewpoint, pane))
+        simulator = self._ready(simulation, image)
+        if self.job is None and self._stale("draw", image, viewpoint, pane):
+            self._start(self._simulating(simulator, image, viewpoint, pane))
 
     def _simulating(
-        self, simulator: Simulator, slide: Slide, viewpoint: Viewpoint, pane: Size
+        self, simulator: Simulator, image: Frame, viewpoint: Viewpoint, pane: Size
     ) -> Iterator[None]:
-        picture = reduced(slide.small, ceil(max(size_of(slide.small)) / simulator.longest_side))
-        if self._stale("load", slide):
+        picture = reduced(image.small, ceil(max(size_of(image.small)) / simulator.longest_side))
+        if self._stale("load", image):
             yield from simulator.loading(picture)
-        if self._stale("illuminate", slide, viewpoint):
+        if self._stale("illuminate", image, viewpoint):
             yield from simulator.illuminating(viewpoint)
         camera = screen_camera(viewpoint, picture, pane)
         simulator.photograph(camera, self.drawn.target(pane), theme.BACKDROP_LIGHT)
 
-    def halftone(self, simulation: Simulation, slide: Slide, area: tuple[int, ...], frame: int) -> None:
-        simulator = self._ready(simulation, slide)
+    def halftone(self, simulation: Simulation, image: Frame, area: Rect, frame: int) -> None:
         if self.job is not None:
             self._done, self.job = {}, None
-        if not self._stale("draw", slide, area, frame % simulation.plan.cycle):
+        simulator = self._ready(simulation, image)
+        if not self._stale("draw", image, area, frame % simulation.plan.cycle):
             return
-        started, (left, top, right, bottom) = time.perf_counter(), area
-        if self._stale("upload", slide, area):
-            self._piece.upload(slide.full[top:bottom, left:right])
+        started = time.perf_counter()
+        if self._stale("upload", image, area):
+            self._piece.upload(image.full[area.slices])
         source = self._piece.texture
         target = self.drawn.target(source.size, simulator.drive_type)
-        simulator.halftoner.draw(source, target, frame, origin=(left, top), screen=size_of(slide.full))
+        simulator.halftoner.draw(source, target, frame, origin=(area.x, area.y), screen=size_of(image.full))
         self.seconds = self._since(started)
 
     def _start(self, job: Iterator[None]) -> None:
@@ -102,7 +110,7 @@ class _Side:
         self.drawn.release()
 
 
-class Stage:
+class Renderer:
     def __init__(self, context: moderngl.Context) -> None:
         self._sides = _Side(context), _Side(context)
         self.offset = (0, 0)
@@ -122,30 +130,29 @@ class Stage:
 
     def draw(self, session: Session, pane: Size) -> list[moderngl.Texture]:
         """The untreated and the treated texture, each to be shown pixel for pixel."""
-        slide, pairs = session.footage.slide, zip(self._sides, session.treatment.sides, strict=True)
+        image, pairs = session.source.current, zip(self._sides, session.treatment.sides, strict=True)
         if session.simulated:
             viewpoint = session.viewpoint
-            self.offset, self.camera = (0, 0), screen_camera(viewpoint, slide.small, pane)
+            self.offset, self.camera = (0, 0), screen_camera(viewpoint, image.small, pane)
             for side, simulation in pairs:
-                side.simulate(simulation, slide, viewpoint, pane)
+                side.simulate(simulation, image, viewpoint, pane)
         else:
             area = self._pan(session, pane)
             for side, simulation in pairs:
-                side.halftone(simulation, slide, area, session.playback.frame)
+                side.halftone(simulation, image, area, session.playback.frame)
         return [side.drawn.texture for side in self._sides]
 
-    def _pan(self, session: Session, pane: Size) -> tuple[int, ...]:
-        """Keep the picture in view. Returns the whole blocks that show: left, top, right, bottom."""
+    def _pan(self, session: Session, pane: Size) -> Rect:
+        """Keep the picture in view. Returns the whole blocks that show."""
         size = np.array(size_of(session.picture))
         reach = np.maximum(size - pane, 0) / 2
         session.pan = tuple(np.clip(session.pan, -reach, reach).tolist())
         corner = np.floor((size - pane) / 2 + session.pan).astype(int)
-        block = [lcm(*sides) for sides in zip(*(s.plan.block for s in session.treatment.sides), strict=True)]
-        first = np.maximum(corner, 0) // block * block
-        last = np.minimum(-(-(corner + pane) // block) * block, size)
-        self.offset = tuple((first - corner).tolist())
-        self.camera = Camera.flat(pane).part(tuple(corner), pane)
-        return (*first.tolist(), *last.tolist())
+        across, down = map(lcm, *(side.plan.block for side in session.treatment.sides))
+        x, y = corner.tolist()
+        area = Rect(x, y, *pane).aligned((across, down)).within(Rect(0, 0, *size.tolist()))
+        self.offset, self.camera = (area.x - x, area.y - y), Camera.flat(pane).part((x, y), pane)
+        return area
 
     def release(self) -> None:
         for side in self._sides:
