@@ -37,6 +37,7 @@ _NO_SHADER = ("", "[[EMPTY]]")
 
 
 class HyprlandDesktop(Desktop):
+    can_alternate = False
     eye_interval = math.inf  # Each new table would stall the compositor for a shader compile.
 
     def __init__(self) -> None:
