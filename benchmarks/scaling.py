@@ -5,7 +5,7 @@ Run: python -m benchmarks.scaling
 
 from statistics import median
 
-from compositor import load_panel
+from compositor import load_panel, make_plan
 from compositor.gpu import benchmark
 from compositor.gpu.context import headless_context
 from compositor.media.image import read_image
@@ -14,12 +14,13 @@ SIZES = {"1080p": (1920, 1080), "4K": (3840, 2160), "8K": (7680, 4320)}
 
 
 def main() -> None:
-    context, panel, case = headless_context(), load_panel("va"), benchmark.CASES["default"]
+    context = headless_context()
+    plans = {"default": make_plan(load_panel("va"), benchmark.CASES["default"].settings)}
     photograph = read_image(benchmark.stock_photograph()).rgb
     print(f"{'size':<8}{'ms':>8}{'ns/pixel':>10}{'× copy':>8}{'peak MiB':>10}")
     for name, size in SIZES.items():
-        times = benchmark.time_cases(context, panel, benchmark.tiled(photograph, size), 8, {"default": case})
-        seconds, ratio = median(times["default"]), benchmark.ratios_to_copy(times)["default"]
+        times = benchmark.time_cases(context, plans, benchmark.tiled(photograph, size), 8)
+        seconds, ratio = median(times["default"]), benchmark.ratios_to("copy", times)["default"]
         per_pixel = 1e9 * seconds / (size[0] * size[1])
         print(f"{name:<8}{1e3 * seconds:8.0f}{per_pixel:10.1f}{ratio:8.2f}{benchmark.peak_memory():10.0f}")
 

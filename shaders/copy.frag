@@ -1,4 +1,4 @@
-// Shows a texture as it is: a kept phase, and the floor that the benchmark measures against.
+// Shows a texture as it is: a kept phase, and what the benchmark measures against.
 uniform sampler2D source;
 
 in vec2 in_source;

@@ -6,8 +6,7 @@
 #include "average.glsl"
 #endif
 
-uniform sampler2D tile;    // This frame's ways, with a threshold for all three channels in alpha.
-uniform ivec3 dark_cells;  // In place of `tile`: a bit for each pixel of an 8 x 4 tile.
+uniform sampler2D tile;  // This frame's ways, with a threshold for all three channels in alpha.
 uniform sampler2D thresholds;
 uniform sampler2D blocks;
 
@@ -31,6 +30,20 @@ vec3 pixel_variant(vec3 colour) {
 #endif
 }
 
+vec3 dithered_code(vec3 variant, vec3 level) {
+    vec3 way = vec3(0.0), threshold = vec3(0.0);
+#if WAYS > 1 || SHARED_THRESHOLD
+    vec4 texel = textureLod(tile, in_tile, 0.0) * 255.0;
+    way = texel.rgb;
+    threshold = texel.aaa;
+#endif
+#if CHANNEL_THRESHOLDS
+    threshold = textureLod(thresholds, in_tile, 0.0).rgb * 255.0;
+#endif
+    vec3 drive = drive_for(variant * float(WAYS) + way, level);
+    return floor((drive + threshold + 0.5) * (1.0 / float(1 << FRACTION_BITS)));
+}
+
 void main() {
     vec3 colour = input_level(in_source);
     vec3 level = table_level(colour);
@@ -51,21 +64,11 @@ void main() {
     variant *= splits;
 #endif
 
-    vec3 way = vec3(0.0), threshold = vec3(0.0);
-#if WAYS_IN_UNIFORM
-    ivec2 cell = ivec2(in_tile * vec2(8.0, 4.0));
-    way = vec3((dark_cells >> ((cell.y & 3) * 8 + (cell.x & 7))) & 1);
-#elif WAYS > 1 || SHARED_THRESHOLD
-    vec4 texel = textureLod(tile, in_tile, 0.0) * 255.0;
-    way = texel.rgb;
-    threshold = texel.aaa;
+#if CELL_TABLES
+    vec3 code = cell_code(in_tile, level);
+#else
+    vec3 code = dithered_code(variant, level);
 #endif
-#if CHANNEL_THRESHOLDS
-    threshold = textureLod(thresholds, in_tile, 0.0).rgb * 255.0;
-#endif
-
-    vec3 drive = drive_for(variant * float(WAYS) + way, level);
-    vec3 code = floor((drive + threshold + 0.5) * (1.0 / float(1 << FRACTION_BITS)));
 
     // The code goes in the top bits of the framebuffer's channel.
     code *= float(1 << TARGET_BITS) / float(1 << BITS);

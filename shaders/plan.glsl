@@ -16,8 +16,10 @@
 #define WAYS 2
 #define ZONES ivec2(2, 2)
 #define HAS_ZONES 1
+#define PACKED_CORNERS 0
 
-#define WAYS_IN_UNIFORM 0
+#define CELL_TABLES 0
+#define TILE_ROWS 4
 #define SHARED_THRESHOLD 0
 #define CHANNEL_THRESHOLDS 1
 

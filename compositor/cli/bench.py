@@ -1,12 +1,20 @@
 """`offaxis bench`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from compositor.cli.messages import solved_panel
+from compositor.cli.messages import compiled_plan, solved_panel
+from compositor.text import printable
 from panel_model import values
+from panel_model.errors import OffaxisError
+from panel_model.settings import USUAL_REFRESH
+
+if TYPE_CHECKING:
+    from compositor.overlay.desktop import Monitor
+
+_PANEL = "va"
 
 
 def bench(
@@ -21,37 +29,73 @@ def bench(
     from statistics import median
 
     from compositor.gpu import benchmark
-    from compositor.gpu.context import headless_context
+    from compositor.gpu.context import headless_context, is_software
     from compositor.media.image import read_image
 
     duration = values.number(0, 3600).read("--seconds", seconds)
     picture = read_image(image or benchmark.stock_photograph()).flattened()
-    picture = benchmark.tiled((picture >> (8 * picture.itemsize - 8)).astype("uint8"), benchmark.FULL_HD)
-    panel = solved_panel("va")
+    picture = (picture >> (8 * picture.itemsize - 8)).astype("uint8")
+    panel, monitors = solved_panel(_PANEL), _monitors()
+    plans = {name: compiled_plan(panel, case.settings) for name, case in benchmark.CASES.items()}
     context = headless_context()
     try:
         renderer = context.info["GL_RENDERER"]
-        times = benchmark.time_cases(context, panel, picture, duration)
+        times = benchmark.time_cases(context, plans, benchmark.tiled(picture, benchmark.FULL_HD), duration)
+        by_size = {benchmark.FULL_HD: times}
+        for size in {monitor.rect.size for monitor in monitors} - {benchmark.FULL_HD}:
+            default = {"default": plans["default"]}
+            by_size[size] = benchmark.time_cases(
+                context, default, benchmark.tiled(picture, size), duration / 10
+            )
     finally:
         context.release()
 
-    ratios, memory = benchmark.ratios_to_copy(times), benchmark.peak_memory()
-    medians = {name: 1000 * median(each) for name, each in times.items()}
-    rounds = len(times["copy"])
-    if as_json:
-        results = {
-            "renderer": renderer,
-            "size": benchmark.FULL_HD,
-            "rounds": rounds,
-            "median_ms": medians,
-            "ratio_to_copy": ratios,
-            "peak_memory_mib": memory,
-        }
-        print(json.dumps(results, indent=2))
-        return
-    print(
-        f"{renderer}, 1080p, medians of {rounds} rounds" + (f", {memory:.0f} MiB at peak" if memory else "")
-    )
-    print(f"{'case':<18}{'ms':>8}{'× copy':>8}{'target':>8}\n{'copy':<18}{medians['copy']:8.2f}{1:8.2f}")
-    for name, case in benchmark.CASES.items():
-        print(f"{name:<18}{medians[name]:8.2f}{ratios[name]:8.2f}{case.target:8.2f}  {case.meaning}")
+    results = {
+        "renderer": renderer,
+        "timer": "clock" if is_software(renderer) else "GPU queries",
+        "panel": _PANEL,
+        "size": benchmark.FULL_HD,
+        "rounds": len(times["copy"]),
+        "median_ms": {name: 1000 * median(each) for name, each in times.items()},
+        "ratio_to_copy": benchmark.ratios_to("copy", times),
+        "ratio_to_floor": benchmark.ratios_to("floor", times),
+        "monitors": [_on_monitor(each, median(by_size[each.rect.size]["default"])) for each in monitors],
+        "peak_memory_mib": benchmark.peak_memory(),
+    }
+    print(json.dumps(results, indent=2) if as_json else _in_words(results, benchmark.MEANINGS))
+
+
+def _monitors() -> list["Monitor"]:
+    from compositor.setup.desktop import find_monitors
+
+    try:
+        return find_monitors()[0]
+    except OffaxisError:  # The pass can be timed with no display.
+        return []
+
+
+def _on_monitor(monitor: "Monitor", seconds: float) -> dict[str, Any]:
+    refresh = monitor.refresh or USUAL_REFRESH
+    return {
+        "name": monitor.name,
+        "size": monitor.rect.size,
+        "refresh": refresh,
+        "default_ms": 1000 * seconds,
+        "share_of_refresh": seconds * refresh,
+    }
+
+
+def _in_words(results: dict[str, Any], meanings: dict[str, str]) -> str:
+    medians, memory = results["median_ms"], results["peak_memory_mib"]
+    lines = [
+        "{renderer}, panel {panel}, 1080p, medians of {rounds} rounds by {timer}".format(**results)
+        + (f", {memory:.0f} MiB at peak" if memory else ""),
+        f"{'case':<18}{'ms':>8}{'× copy':>8}{'× floor':>9}",
+    ]
+    for name, ms in medians.items():
+        lines.append(
+            f"{name:<18}{ms:8.2f}{ms / medians['copy']:8.2f}{ms / medians['floor']:9.2f}  {meanings[name]}"
+        )
+    each = "{name}, {size[0]}×{size[1]} at {refresh:.0f} Hz: the default takes {default_ms:.2f} ms, "
+    each += "{share_of_refresh:.0%} of a refresh"
+    return "\n".join(lines + [printable(each.format(**monitor)) for monitor in results["monitors"]])

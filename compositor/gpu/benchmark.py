@@ -2,8 +2,8 @@
 
 import sys
 import time
-from collections.abc import Callable
-from contextlib import ExitStack
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack, nullcontext
 from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
@@ -12,37 +12,49 @@ from statistics import median
 import moderngl
 import numpy as np
 
+from compositor.gpu.context import is_software
 from compositor.gpu.presenter import Copier, Presenter
-from compositor.gpu.regions import Region
-from compositor.gpu.textures import Canvas, with_alpha
-from compositor.store.plans import make_plan
+from compositor.gpu.programs import FullscreenPass
+from compositor.gpu.textures import Canvas, exact_texture, with_alpha
 from panel_model.arrays import Ints
-from panel_model.panel.model import Panel
+from panel_model.pipeline.plan import Plan
+from panel_model.pipeline.zones import seen_from
+from panel_model.rect import Rect
 from panel_model.settings import Settings
 
 FULL_HD = (1920, 1080)
 
-_CALIBRATED = Settings(target="srgb")
+_DEFAULT = Settings(strength=1, target="srgb")
 
 
 @dataclass(frozen=True)
 class Case:
     meaning: str
     settings: Settings
-    target: float
-    """The most that it should cost on llvmpipe, in copies."""
     moves: bool = True
-    region: Region | None = None
+    region: Rect | None = None
 
 
 CASES = {
-    "pair": Case("two-way split, no guard or dither", Settings(split="linear", guard=(), frc="off"), 1.5),
-    "default": Case("default settings, calibrated", _CALIBRATED, 2.0),
+    "pair": Case("two-way split, no guard or dither", Settings(split="linear", guard=(), frc="off")),
+    "default": Case("the default split at full strength, calibrated", _DEFAULT),
     "still_alternating": Case(
-        "alternating, picture unchanged", Settings(target="srgb", alternate="staggered"), 1.2, moves=False
+        "alternating, picture unchanged",
+        Settings(split="optimal", target="srgb", alternate="staggered"),
+        moves=False,
     ),
-    "small_damage": Case("a 400×300 change", _CALIBRATED, 0.15, region=(501, 301, 400, 300)),
+    "small_damage": Case("the default, on a 400×300 change", _DEFAULT, region=Rect(501, 301, 400, 300)),
+    "tracked": Case(
+        "viewer mode, the eye moving on every frame",
+        Settings(split="off", eye=(0, 0, 600), screen=(598, 336)),
+    ),
 }
+MEANINGS = {
+    "copy": "the picture as it is",
+    "floor": "the picture and a table for each channel, no arithmetic",
+} | {name: case.meaning for name, case in CASES.items()}
+
+Draw = Callable[[int], None]
 
 
 def stock_photograph() -> Path:
@@ -53,70 +65,88 @@ def stock_photograph() -> Path:
 
 
 def tiled(picture: Ints, size: tuple[int, int]) -> Ints:
-    """Mirrored copies, since scaling up would smooth away the detail that the guards meet."""
+    """Mirrored copies, since scaling up would smooth away the detail that scatters table fetches."""
     cut = picture[: size[1], : size[0]]
     return np.pad(cut, ((0, size[1] - cut.shape[0]), (0, size[0] - cut.shape[1]), (0, 0)), "symmetric")
 
 
 def _drawing(
     presenter: Presenter, case: Case, source: moderngl.Texture, target: moderngl.Framebuffer
-) -> Callable[[int], None]:
+) -> Draw:
+    plan = presenter.plan
+
     def draw(frame: int) -> None:
+        if plan.settings.eye:
+            presenter.swap_tables(seen_from(plan, (frame % 200 - 100, frame % 60, plan.settings.eye[2])))
         if case.moves:
             presenter.damage(case.region)
         presenter.draw(source, target, frame, region=case.region)
 
-    for frame in range(presenter.plan.cycle + 1):
-        draw(frame)
     return draw
 
 
-def interleaved(
-    context: moderngl.Context, draws: dict[str, Callable[[int], None]], seconds: float
+def _baselines(stack: ExitStack, source: moderngl.Texture, target: moderngl.Framebuffer) -> dict[str, Draw]:
+    context, (width, height) = source.ctx, source.size
+    copier, floor = Copier(context), FullscreenPass(context, "floor.frag", vertex="picture.vert")
+    table = exact_texture(context, np.zeros((2, 256, 4), np.uint8))
+    for each in (copier, floor, table):
+        stack.callback(each.release)
+    source.repeat_x = source.repeat_y = False  # As the pass sets it, so that all fetch alike.
+    places = {"area": (0, height, width, -height), "to_source": (1 / width, 1 / height, 0, 0)}
+    return {
+        "copy": lambda _: copier.draw(source, target),
+        "floor": lambda _: floor.run(target, source=source, table=table, **places),
+    }
+
+
+def _interleaved(
+    context: moderngl.Context, draws: dict[str, Draw], seconds: float, queries: bool
 ) -> dict[str, list[float]]:
     """Seconds for each round of each drawing. They take turns, so that drift hits them alike."""
     context.finish()
+    query = context.query(time=True) if queries else None
     times: dict[str, list[float]] = {name: [] for name in draws}
     end, frame = time.perf_counter() + seconds, 0
     while frame < 3 or time.perf_counter() < end:
         for name, draw in draws.items():
             start = time.perf_counter()
-            draw(frame)
+            with query or nullcontext():
+                draw(frame)
             context.finish()
-            times[name].append(time.perf_counter() - start)
+            times[name].append(max(query.elapsed, 1) / 1e9 if query else time.perf_counter() - start)
         frame += 1
     return times
 
 
 def time_cases(
-    context: moderngl.Context, panel: Panel, picture: Ints, seconds: float, cases: dict[str, Case] = CASES
+    context: moderngl.Context, plans: Mapping[str, Plan], picture: Ints, seconds: float
 ) -> dict[str, list[float]]:
-    """Seconds for each round of `copy` and of each case."""
+    """Seconds for each round of `copy`, `floor` and each of the `CASES` for which a plan is given.
+
+    A GPU times itself, since waiting for one can take longer than the pass.
+    """
     size = picture.shape[1], picture.shape[0]
     with ExitStack() as stack:
-        source, target, copier = Canvas(context, size), Canvas(context, size), Copier(context)
-        presenters = {name: Presenter(context, make_plan(panel, c.settings)) for name, c in cases.items()}
-        for release in (
-            source.release,
-            target.release,
-            copier.release,
-            *(p.release for p in presenters.values()),
-        ):
-            stack.callback(release)
+        source, target = Canvas(context, size), Canvas(context, size)
+        presenters = {name: Presenter(context, plan) for name, plan in plans.items()}
+        for each in (source, target, *presenters.values()):
+            stack.callback(each.release)  # type: ignore[attr-defined]
         source.texture.write(with_alpha(picture))
 
-        draws: dict[str, Callable[[int], None]] = {
-            "copy": lambda _: copier.draw(source.texture, target.framebuffer)
-        }
-        draws["copy"](0)
-        for name, case in cases.items():
-            draws[name] = _drawing(presenters[name], case, source.texture, target.framebuffer)
-        return interleaved(context, draws, seconds)
+        draws = _baselines(stack, source.texture, target.framebuffer)
+        for name, presenter in presenters.items():
+            draws[name] = _drawing(presenter, CASES[name], source.texture, target.framebuffer)
+        # Shaders compile, and kept phases fill, on first use.
+        for name, draw in draws.items():
+            for frame in range(plans[name].cycle + 1 if name in plans else 1):
+                draw(frame)
+        return _interleaved(context, draws, seconds, queries=not is_software(context.info["GL_RENDERER"]))
 
 
-def ratios_to_copy(times: dict[str, list[float]]) -> dict[str, float]:
-    """Each case's median over the copy's."""
-    return {name: median(each) / median(times["copy"]) for name, each in times.items() if name != "copy"}
+def ratios_to(baseline: str, times: dict[str, list[float]]) -> dict[str, float]:
+    """Each case's median over that of `copy` or `floor`."""
+    others = [name for name in times if name not in ("copy", baseline)]
+    return {name: median(times[name]) / median(times[baseline]) for name in others}
 
 
 def peak_memory() -> float | None:

@@ -11,6 +11,13 @@ from panel_model.errors import OffaxisError
 GL_DITHER = 0x0BD0
 GL_FRAMEBUFFER_SRGB = 0x8DB9
 
+_SOFTWARE = ("llvmpipe", "softpipe", "swrast", "software", "gdi generic")
+
+
+def is_software(renderer: str) -> bool:
+    """Whether the shaders run on the CPU, from `GL_RENDERER`."""
+    return any(name in renderer.lower() for name in _SOFTWARE)
+
 
 def make_exact(context: moderngl.Context) -> moderngl.Context:
     """Turn off all that could change a value on its way from the shader to the framebuffer."""

@@ -4,9 +4,10 @@ import moderngl
 
 from compositor.gpu import plan_textures
 from compositor.gpu.programs import FullscreenPass
-from compositor.gpu.regions import Region, as_area, drawing_into, in_whole_blocks
+from compositor.gpu.regions import as_area, drawing_into, in_whole_blocks
 from compositor.gpu.textures import Canvas
 from panel_model.pipeline.plan import Plan
+from panel_model.rect import Rect
 
 
 class Halftoner:
@@ -41,7 +42,7 @@ class Halftoner:
         target: moderngl.Framebuffer,
         frame: int = 0,
         *,
-        region: Region | None = None,
+        region: Rect | None = None,
         origin: tuple[int, int] = (0, 0),
         screen: tuple[int, int] | None = None,
         at: tuple[int, int] = (0, 0),
@@ -54,7 +55,7 @@ class Halftoner:
         """
         width, height = source.size
         region = in_whole_blocks(region, self.plan.block, source.size)
-        if not (region[2] and region[3]):
+        if not region.area:
             return
         if source.filter != (moderngl.NEAREST, moderngl.NEAREST):
             source.filter = (moderngl.NEAREST, moderngl.NEAREST)
@@ -81,7 +82,7 @@ class Halftoner:
             )
 
     def _draw_blocks(
-        self, size: tuple[int, int], region: Region, inputs: dict[str, object]
+        self, size: tuple[int, int], region: Rect, inputs: dict[str, object]
     ) -> dict[str, object]:
         """Run the first pass, if the plan has one, and return the second's inputs from it."""
         if self._block_pass is None:
@@ -93,9 +94,9 @@ class Halftoner:
                 self._blocks.release()
             self._blocks = Canvas(self._context, (columns, rows))
         x, y, width, height = region
-        in_blocks = x // across, y // down, -(-width // across), -(-height // down)
+        in_blocks = Rect(x // across, y // down, -(-width // across), -(-height // down))
         with drawing_into(self._blocks.framebuffer, in_blocks):
-            area = x, y, in_blocks[2] * across, in_blocks[3] * down
+            area = x, y, in_blocks.width * across, in_blocks.height * down
             self._block_pass.run(self._blocks.framebuffer, area=area, **inputs)
         return {
             "blocks": self._blocks.texture,

@@ -1,6 +1,6 @@
 """A Plan as textures, and as the defines that specialise the shaders to it."""
 
-from math import lcm
+from math import lcm, prod
 from typing import get_args
 
 import moderngl
@@ -11,8 +11,8 @@ from panel_model.arrays import Ints
 from panel_model.pipeline.plan import Lattice, Plan
 from panel_model.settings import Guard
 
-_UNIFORM_TILE = (8, 4)
-"""Two ways in a tile that divides this one fit in a uniform's 32 bits, which saves a fetch."""
+_MOST_CELL_TEXELS = 1 << 15
+"""Levels times pixels, for a tile whose every pixel has its own table. More would spill a GPU's cache."""
 
 
 def _laid_out(tile: Ints, size: tuple[int, int]) -> Ints:
@@ -41,20 +41,31 @@ def _stride(selector: Lattice | None) -> float:
     return stride
 
 
-def _ways_in_uniform(plan: Plan) -> bool:
-    fits = all(whole % part == 0 for whole, part in zip(_UNIFORM_TILE, plan.tile, strict=True))
-    return fits and plan.tables.shape[1] == 2 and not plan.threshold.any()
+def _threshold(plan: Plan) -> Ints:
+    """Tables of whole codes need none."""
+    has_fractions = plan.zones != (1, 1) or (plan.tables & ((1 << plan.fraction_bits) - 1)).any()
+    return plan.threshold if has_fractions else np.zeros((1, 1, 1, 3), np.uint8)
 
 
 def _has_channel_thresholds(plan: Plan) -> bool:
-    return bool((plan.threshold != plan.threshold[..., :1]).any())
+    return bool((_threshold(plan) != _threshold(plan)[..., :1]).any())
 
 
 def tile_size(plan: Plan) -> tuple[int, int]:
     """Pixels across and down after which both the ways and the thresholds repeat."""
-    if _ways_in_uniform(plan):
-        return _UNIFORM_TILE
-    return lcm(plan.tile[0], plan.threshold.shape[2]), lcm(plan.tile[1], plan.threshold.shape[1])
+    _, down, across, _ = _threshold(plan).shape
+    return lcm(plan.tile[0], across), lcm(plan.tile[1], down)
+
+
+def _has_cell_tables(plan: Plan) -> bool:
+    """Where a code follows from a pixel's level and its place in a small tile, one fetch gives it."""
+    is_plain = plan.zones == (1, 1) and plan.selector is None and not needs_block_pass(plan)
+    return is_plain and prod(tile_size(plan)) * plan.tables.shape[-1] <= _MOST_CELL_TEXELS
+
+
+def _has_packed_corners(plan: Plan) -> bool:
+    """A texel then holds four zones. With a pattern's many tables, packing would slow the eye's moves."""
+    return plan.zones != (1, 1) and plan.variants == plan.tables.shape[1] == 1
 
 
 def needs_block_pass(plan: Plan) -> bool:
@@ -64,7 +75,8 @@ def needs_block_pass(plan: Plan) -> bool:
 
 def defines(plan: Plan, source_bits: int = 8, target_bits: int = 8) -> dict[str, int | str]:
     """A value for every name in `shaders/plan.glsl`."""
-    rows, ways, _, levels = plan.tables.shape
+    sets, ways, _, levels = plan.tables.shape
+    rows = prod(tile_size(plan)) if _has_cell_tables(plan) else sets * ways
     selects = plan.selector_input if plan.selector is not None else None
     return {
         "SOURCE_BITS": source_bits,
@@ -73,13 +85,15 @@ def defines(plan: Plan, source_bits: int = 8, target_bits: int = 8) -> dict[str,
         "BITS": plan.bits,
         "FRACTION_BITS": plan.fraction_bits,
         "TARGET_BITS": target_bits,
-        "TABLE_SIZE": f"vec2({levels}, {rows * ways})",
+        "TABLE_SIZE": f"vec2({levels}, {rows})",
         "VARIANTS": plan.variants,
         "WAYS": ways,
         "ZONES": f"ivec2{plan.zones}",
         "HAS_ZONES": plan.zones != (1, 1),
-        "WAYS_IN_UNIFORM": _ways_in_uniform(plan),
-        "SHARED_THRESHOLD": bool(plan.threshold.any()),
+        "PACKED_CORNERS": _has_packed_corners(plan),
+        "CELL_TABLES": _has_cell_tables(plan),
+        "TILE_ROWS": tile_size(plan)[1],
+        "SHARED_THRESHOLD": bool(_threshold(plan).any()),
         "CHANNEL_THRESHOLDS": _has_channel_thresholds(plan),
         "HAS_BLOCKS": needs_block_pass(plan),
         "BLOCK": f"ivec2{plan.block}",
@@ -104,16 +118,21 @@ def _folded(tables: Ints) -> Ints:
 
 
 def _tables(plan: Plan) -> dict[str, Ints]:
-    return {
-        f"{name}_table": np.ascontiguousarray(plan.tables[:, :, channel]).reshape(
-            -1, plan.tables.shape[-1], 1
-        )
-        for channel, name in enumerate(("red", "green", "blue"))
-    }
+    textures = {}
+    for channel, name in enumerate(("red_table", "green_table", "blue_table")):
+        rows = plan.tables[:, :, channel].reshape(-1, plan.tables.shape[-1])
+        if _has_packed_corners(plan):
+            # What the last column and row get for neighbours is never read.
+            zone, columns = np.arange(len(rows)), plan.zones[0]
+            corners = [rows.take(zone + ahead, axis=0, mode="clip") for ahead in (0, 1, columns, columns + 1)]
+            textures[name] = np.stack(corners, axis=-1)
+        else:
+            textures[name] = np.ascontiguousarray(rows)[..., None]
+    return textures
 
 
 def _arrays(plan: Plan) -> dict[str, Ints]:
-    arrays = _tables(plan)
+    arrays = {} if _has_cell_tables(plan) else _tables(plan)
     for name, lattice in (("selector", plan.selector), ("cube", plan.cube)):
         if lattice is not None:
             arrays[name] = with_alpha(_narrowest(lattice).transpose(2, 1, 0, 3))
@@ -132,17 +151,18 @@ class PlanTextures:
     def __init__(self, context: moderngl.Context, plan: Plan) -> None:
         self._context, self._plan = context, plan
         self.fixed = {name: exact_texture(context, array) for name, array in _arrays(plan).items()}
+        self._tiles = plan.pattern, _threshold(plan)
         self._by_phase: dict[bytes, dict[str, object]] = {}
 
     def swap_tables(self, plan: Plan) -> None:
-        assert plan.tables.shape == self._plan.tables.shape and plan.zones == self._plan.zones
+        assert plan.tables.shape == self._plan.tables.shape and plan.zones == self._plan.zones != (1, 1)
         self._plan = plan
         for name, array in _tables(plan).items():
             self.fixed[name].write(array)
 
     def phase(self, frame: int) -> bytes:
         """Equal for frames that look the same."""
-        pattern, threshold = self._plan.pattern, self._plan.threshold
+        pattern, threshold = self._tiles
         return pattern[frame % len(pattern)].tobytes() + threshold[frame % len(threshold)].tobytes()
 
     def of_frame(self, frame: int) -> dict[str, object]:
@@ -153,12 +173,12 @@ class PlanTextures:
 
     def _frame_inputs(self, frame: int) -> dict[str, object]:
         plan = self._plan
-        ways, thresholds = (
-            _laid_out(t[frame % len(t)], tile_size(plan)) for t in (plan.pattern, plan.threshold)
-        )
-        if _ways_in_uniform(plan):
-            cells = np.packbits(ways.reshape(32, 3).T, axis=1, bitorder="little")
-            return {"dark_cells": tuple(np.frombuffer(cells.tobytes(), "<i4").tolist())}
+        ways, thresholds = (_laid_out(tile[frame % len(tile)], tile_size(plan)) for tile in self._tiles)
+        if _has_cell_tables(plan):
+            drives = plan.tables[-1, ways.reshape(-1, 3), np.arange(3)].astype(np.int32)
+            codes = (drives + thresholds.reshape(-1, 3, 1)) >> plan.fraction_bits
+            texels = with_alpha(codes.swapaxes(1, 2).astype(np.uint8 if plan.bits <= 8 else np.uint16))
+            return {"cell_tables": exact_texture(self._context, texels)}
         arrays = {"tile": np.dstack([ways, thresholds[..., :1]])}
         if _has_channel_thresholds(plan):
             arrays["thresholds"] = with_alpha(thresholds)

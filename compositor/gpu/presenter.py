@@ -6,14 +6,15 @@ import moderngl
 
 from compositor.gpu.halftoner import Halftoner
 from compositor.gpu.programs import FullscreenPass
-from compositor.gpu.regions import Region, as_area, drawing_into, in_whole_blocks, union
+from compositor.gpu.regions import as_area, drawing_into, in_whole_blocks
 from compositor.gpu.textures import Canvas
 from panel_model.pipeline.plan import Plan
+from panel_model.rect import Rect
 
 MOST_KEPT_BYTES = 300 * 2**20
 """Enough for eight phases at 4K. A plan that needs more is shaded afresh on every frame."""
 
-_EVERYTHING: Region = (0, 0, 1 << 20, 1 << 20)
+_EVERYTHING = Rect(0, 0, 1 << 20, 1 << 20)
 
 
 class Copier:
@@ -27,12 +28,12 @@ class Copier:
         source: moderngl.Texture,
         target: moderngl.Framebuffer,
         *,
-        region: Region | None = None,
+        region: Rect | None = None,
         at: tuple[int, int] = (0, 0),
         flip: bool = True,
     ) -> None:
         width, height = source.size
-        region = region or (0, 0, width, height)
+        region = region or Rect(0, 0, width, height)
         with drawing_into(target, region, at, height if flip else None):
             self._pass.run(
                 target, source=source, area=as_area(region, flip), to_source=(1 / width, 1 / height, 0, 0)
@@ -45,7 +46,7 @@ class Copier:
 @dataclass
 class _Phase:
     canvas: Canvas
-    stale: Region | None = _EVERYTHING
+    stale: Rect | None = _EVERYTHING
 
 
 class Presenter:
@@ -63,7 +64,7 @@ class Presenter:
         self._bytes_per_pixel = 4 * phases if phases > 1 else None
         self._phases: dict[bytes, _Phase] = {}
         self._size = (0, 0)
-        self._fresh: Region | None = _EVERYTHING
+        self._fresh: Rect | None = _EVERYTHING
 
     def swap_tables(self, plan: Plan) -> None:
         """As `Halftoner.swap_tables`. The whole picture must then be drawn again."""
@@ -71,11 +72,12 @@ class Presenter:
         self._halftoner.swap_tables(plan)
         self.damage()
 
-    def damage(self, region: Region | None = None) -> None:
+    def damage(self, region: Rect | None = None) -> None:
         """Say that a region of the source, or all of it, has changed."""
-        self._fresh = union(self._fresh, region or _EVERYTHING)
+        changed = Rect(*region or _EVERYTHING)
+        self._fresh = changed.joined(self._fresh)
         for phase in self._phases.values():
-            phase.stale = union(phase.stale, region or _EVERYTHING)
+            phase.stale = changed.joined(phase.stale)
 
     def draw(
         self,
@@ -83,7 +85,7 @@ class Presenter:
         target: moderngl.Framebuffer,
         frame: int = 0,
         *,
-        region: Region | None = None,
+        region: Rect | None = None,
         at: tuple[int, int] = (0, 0),
         flip: bool = True,
         source_flipped: bool = False,
@@ -113,8 +115,8 @@ class Presenter:
         if self._bytes_per_pixel is None or self._bytes_per_pixel * size[0] * size[1] > MOST_KEPT_BYTES:
             return False
         # While most of the picture moves, a kept phase would be stale before it came round again.
-        _, _, width, height = in_whole_blocks(fresh or (0, 0, 0, 0), (1, 1), size)
-        return 2 * width * height < size[0] * size[1]
+        whole = Rect(0, 0, *size)
+        return fresh is None or 2 * fresh.within(whole).area < whole.area
 
     def _drop_phases(self) -> None:
         for phase in self._phases.values():

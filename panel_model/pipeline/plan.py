@@ -10,9 +10,7 @@ from panel_model.settings import Settings
 WEIGHT_BITS = 8
 """Fraction bits of a position between two lattice nodes or zones."""
 
-EDGE_LEVELS = 100
-DIAGONAL_LEVELS = 15
-TEXT_LEVELS = 8
+_GUARD_LEVELS = {"edge": 100, "diagonal": 15, "text": 8}
 """The guards' limits, in 8-bit levels."""
 
 
@@ -130,12 +128,7 @@ class Plan:
     @property
     def guard_limits(self) -> dict[str, int]:
         """The limit of each guard that is on, in input levels."""
-        limits = {
-            "saturated": self.saturated_range,
-            "edge": EDGE_LEVELS,
-            "diagonal": DIAGONAL_LEVELS,
-            "text": TEXT_LEVELS,
-        }
+        limits = {"saturated": self.saturated_range, **_GUARD_LEVELS}
         return {name: limits[name] * ((1 << self.input_bits) - 1) // 255 for name in self.guards}
 
     @property

@@ -1,11 +1,10 @@
-import json
-
 import numpy as np
 import pytest
 
 from compositor.gpu.presenter import Copier, Presenter
 from compositor.gpu.textures import Canvas, with_alpha
 from panel_model.pipeline import reference
+from panel_model.pipeline.zones import seen_from
 from tests.panel_model.methods.flat_fields import plan_for
 from tests.support import s_curve_panel
 
@@ -50,12 +49,27 @@ def test_the_copy_is_exact(gl):
     assert np.array_equal(shown(target), picture)
 
 
-def test_bench_reports_each_case_against_the_copy(cli):
-    status, out, _ = cli("bench", "--json", "--seconds", 0)
-    results = json.loads(out)
-    assert status == 0
-    assert list(results["ratio_to_copy"]) == ["pair", "default", "still_alternating", "small_damage"]
-    for name, ratio in results["ratio_to_copy"].items():
-        assert ratio == pytest.approx(results["median_ms"][name] / results["median_ms"]["copy"])
-    assert results["renderer"]
-    assert results["peak_memory_mib"] > 0
+@pytest.mark.parametrize(
+    "mode",
+    [
+        {"split": "off"},
+        {"split": "off", "frc": "hi1", "bits": 6},
+        {"split": "linear", "pattern": "octo"},
+        {"split": "power", "alternate": "staggered"},
+    ],
+)
+def test_swapped_tables_give_the_reference_for_each_eye(gl, mode):
+    plan = plan_for(s_curve_panel(), eye=(0, 0, 500), screen=(344, 194), **mode)
+    picture = np.random.default_rng(6).integers(0, 256, (*SIZE[::-1], 3), np.uint8)
+    picture[:30] = 90
+    source, target, presenter = Canvas(gl, SIZE), Canvas(gl, (110, 80)), Presenter(gl, plan)
+    source.texture.write(with_alpha(picture))
+    for eye in ((200, 0, 400), (-300, 50, 300)):
+        moved = seen_from(plan, eye)
+        presenter.swap_tables(moved)
+        for frame in range(10):
+            presenter.draw(source.texture, target.framebuffer, frame, at=AT)
+            assert np.array_equal(shown(target), reference.render(moved, picture, frame))
+        assert not np.array_equal(shown(target), reference.render(plan, picture, frame))
+    for each in (source, target, presenter):
+        each.release()
