@@ -87,6 +87,8 @@ def take_measurement(
     finally:
         if record.has_saved_profile:
             print(messages.printable(f"Saved {record.profile}; use it with --panel {shlex.quote(name)}"))
+            for note in record.notes:
+                messages.say(note)
     if len(record.procedure.answers) < record.procedure.required:
         done = f"{len(record.procedure.answers)} of {record.procedure.required}"
         messages.say(f"stopped after {done} steps; the same command resumes")

@@ -13,6 +13,7 @@ from panel_model.errors import OffaxisError
 from panel_model.panel import by_eye
 from panel_model.panel.measured import panel_from_samples, spans_colours
 from panel_model.panel.model import Panel, Response
+from panel_model.panel.outliers import find_outliers
 from panel_model.vision.geometry import HEAD_ON, Angle
 
 Asked = TypeVar("Asked")
@@ -167,7 +168,12 @@ class Procedure:
         primaries = like.primaries if found.primaries is None else _chromaticities(found.primaries)
         from_xyz = np.linalg.inv(replace(like, primaries=primaries).to_xyz())
         # Splitting each grey into the primaries gives all three curves from one ramp.
-        samples = {angle: (np.divide(GREYS, 255), xyz @ from_xyz.T) for angle, xyz in found.greys.items()}
+        samples, notes, greys = {}, list(self._notes(name, found)), np.divide(GREYS, 255)
+        for angle, xyz in found.greys.items():
+            outliers = find_outliers(greys, xyz, rises=angle == HEAD_ON)
+            samples[angle] = greys[~outliers.misread], xyz[~outliers.misread] @ from_xyz.T
+            names = (f"level {level} from {angle[0]:g},{angle[1]:g}" for level in GREYS)
+            notes += [f"{name}: {note}" for note in outliers.notes(names)]
         if HEAD_ON in samples:
             head_on = panel_from_samples(name, *samples[HEAD_ON]).curve()
         else:
@@ -180,7 +186,7 @@ class Procedure:
         levels, light = (np.concatenate(each) for each in zip(*samples.values(), strict=True))
         return panel_from_samples(
             name, levels, light, h, v,
-            notes=self._notes(name, found),
+            notes=tuple(notes),
             primaries=primaries,
             usual_angle=self.setup.sides[0],
             screen=like.screen if like.name == name else None,

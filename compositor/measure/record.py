@@ -19,6 +19,8 @@ class Record:
         self.name, self.procedure = name, procedure
         self.profile = profile_path(name)
         self.has_saved_profile = False
+        self.notes: tuple[str, ...] = ()
+        """Of the saved profile."""
         self._path = self.profile.with_suffix(".unfinished")
         self._setup = json.loads(json.dumps(asdict(procedure.setup)))
         folders.create(self._path.parent)
@@ -64,8 +66,9 @@ class Record:
 
     def _save_profile_if_whole(self) -> None:
         if len(self.procedure.answers) in (self.procedure.required, self.procedure.total):
-            save_profile(self.name, self.procedure.panel(self.name))
-            self.has_saved_profile = True
+            panel = self.procedure.panel(self.name)
+            save_profile(self.name, panel)
+            self.has_saved_profile, self.notes = True, panel.notes
 
 
 def _as_flags(setup: dict[str, Any]) -> str:

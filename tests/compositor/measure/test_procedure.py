@@ -111,6 +111,20 @@ def test_the_simulated_meter_needs_no_display_and_gives_the_model_back(cli):
     assert [path.name for path in profile_path("bench").parent.iterdir()] == ["bench.json"]
 
 
+def test_a_misread_grey_is_left_out_with_a_note():
+    true = load_panel("va")
+    procedure, meter = (
+        Procedure(Setup(((45, 0),), "va", "spotread", aimed=True), true),
+        SimulatedMeter(true, 60),
+    )
+    while len(procedure.answers) < procedure.required:
+        procedure.answer(meter.read(procedure.step.patch) * (0.5 if len(procedure.answers) == 9 else 1))
+    measured = procedure.panel("mine")
+    assert np.abs((measured.curve() - true.curve()) / true.white()).max() < 0.01
+    [note] = measured.notes
+    assert "left out: level 135 from 0,0;" in note
+
+
 @settings(max_examples=12)
 @given(st.lists(st.sampled_from([0, 0.3, 0.7, 1]), min_size=27, max_size=27))
 def test_any_answers_give_a_profile_that_loads(tmp_path_factory, shares):

@@ -4,9 +4,12 @@ import numpy as np
 
 from compositor.overlay.desktop import Monitor
 from compositor.setup.guide import Guide
+from compositor.setup.survey import known_kinds
 from compositor.setup.wizard import Wizard
 from compositor.store.config import read_config
 from compositor.ui.events import Key
+from panel_model.panel import identification
+from panel_model.panel.identification import EDGE, Place
 from panel_model.rect import Rect
 from panel_model.vision.geometry import directions, eye_position
 from tests.support import wait_for
@@ -35,6 +38,15 @@ class Observer:
         eye = eye_position(((45 + self._aside) * from_side, self._tilt), self._distance)
         angle = tuple(map(float, directions(eye, 0, offset * self._screen[1])))
         return seen_match(self._panel, angle, lines, self._random.choice([-2, 2]))
+
+
+def identified(observer):
+    def ask(asked):
+        place, question = asked
+        offset = {Place.TOP: EDGE, Place.BOTTOM: -EDGE}.get(place, 0)
+        return int(np.clip(observer.match(question.lines, offset, place is Place.SIDE), 1, 254))
+
+    return identification.identify(identification.take_matches(ask), SCREEN[1], DISTANCE, known_kinds())
 
 
 class Sitting:

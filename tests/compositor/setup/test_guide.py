@@ -3,26 +3,22 @@
 from dataclasses import replace
 from functools import cache
 
-import numpy as np
 import pytest
 
 from compositor.overlay.desktop import Monitor
 from compositor.setup import autostart, preview
-from compositor.setup.survey import known_kinds
 from compositor.store import folders
 from compositor.store.chosen_panel import assumption, setup_profile
 from compositor.store.config import read_config
 from compositor.store.panels import load_panel, profile_path, saved_profiles
 from compositor.store.presets import NAMES
 from panel_model.formats.edid import parse_edid
-from panel_model.panel import identification
-from panel_model.panel.identification import EDGE, Place
 from panel_model.pipeline.compiler import compile_plan
 from panel_model.pipeline.zones import seen_from
 from panel_model.rect import Rect
 from panel_model.scoring.evenness import evenness, screen_colour_error
 from panel_model.settings import Settings
-from tests.compositor.setup.observers import DISTANCE, LAPTOP, SCREEN, Observer, Sitting
+from tests.compositor.setup.observers import LAPTOP, SCREEN, Observer, Sitting, identified
 from tests.panel_model.formats.edids import make_edid
 
 EXTERNAL = Monitor("HDMI-1", Rect(1920, 0, 1920, 1080))
@@ -34,15 +30,6 @@ def true(request):
     if request.param == "laptop":
         return load_panel(request.getfixturevalue("real_data") / "angles" / "tn_laptop_vertical.csv")
     return preset(request.param)
-
-
-def identified(observer):
-    def ask(asked):
-        place, question = asked
-        offset = {Place.TOP: EDGE, Place.BOTTOM: -EDGE}.get(place, 0)
-        return int(np.clip(observer.match(question.lines, offset, place is Place.SIDE), 1, 254))
-
-    return identification.identify(identification.take_matches(ask), SCREEN[1], DISTANCE, known_kinds())
 
 
 def kept(panel="tn", use="Alone, at", **details):
