@@ -15,7 +15,7 @@ from multiprocessing.connection import Client, Listener
 from pathlib import Path
 from typing import Any
 
-from compositor.overlay.session import detect_session
+from compositor.overlay.session import display_name
 from panel_model.errors import OffaxisError
 
 COMMANDS = ("status", "toggle", "reload", "recentre", "stop")
@@ -45,11 +45,7 @@ def address() -> str:
     if not (runtime and os.access(runtime, os.W_OK)):
         folder = Path(tempfile.gettempdir(), f"offaxis-{os.getuid()}")
     _make_private(folder)
-    display = re.sub(r"^unix(?=:)|\.0$", "", os.environ.get("DISPLAY", ""))
-    # Under Wayland, only some of a session's processes may have been told of Xwayland.
-    if (wayland := os.environ.get("WAYLAND_DISPLAY")) and detect_session().name == "wayland":
-        display = Path(wayland).name
-    return str(folder / f"display{re.sub(r'[^A-Za-z0-9.]', '-', display)}.sock")
+    return str(folder / f"display{re.sub(r'[^A-Za-z0-9.]', '-', display_name())}.sock")
 
 
 def _make_private(folder: Path) -> None:

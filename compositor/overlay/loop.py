@@ -168,6 +168,7 @@ class Overlay:
         if (monitors := self._desktop.monitors()) != self._monitors:
             log.info("the monitors are now %s", monitors)
             self._monitors, self._outdated = monitors, True
+            self._desktop.show([], self._wiped)  # A surface may depend on the whole layout.
             self._show()
 
     def _poll(self) -> None:

@@ -5,12 +5,13 @@ Variables outlive their session, in a terminal multiplexer or a user service, so
 
 import logging
 import os
+import re
 import socket
 import struct
 import sys
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -22,10 +23,10 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
-# By how the name of the compositor's process begins.
-_COMPOSITORS = {"gnome-shell": "GNOME", "hyprland": "Hyprland", "kwin": "KDE", "sway": "sway"}
+# By how the name of the compositor's process, or of the desktop, begins.
+_COMPOSITORS = {"gnome": "GNOME", "hyprland": "Hyprland", "kwin": "KDE", "kde": "KDE", "sway": "sway"}
 _WITHOUT_OVERLAY = (
-    "what works here is `offaxis export reshade` for games through vkBasalt, `offaxis export mpv` for "
+    "what works is `offaxis export reshade` for games through vkBasalt, `offaxis export mpv` for "
     "video and `offaxis compare` for pictures; for the whole desktop, log in to an X11 session"
 )
 _X11_SESSIONS = {"KDE": ", Plasma (X11)", "sway": " such as i3"}
@@ -37,6 +38,8 @@ class Session:
     """One of x11, wayland, windows, macos and none."""
     compositor: str | None = None
     """On Wayland, where it is known."""
+    display: str = field(default="", compare=False)
+    """On Wayland, the name of its socket."""
 
     def __str__(self) -> str:
         return f"{self.name} ({self.compositor})" if self.compositor else self.name
@@ -45,23 +48,27 @@ class Session:
 def detect_session() -> Session:
     if sys.platform in ("win32", "darwin"):
         return Session("windows" if sys.platform == "win32" else "macos")
-    runtime = Path(os.environ.get("XDG_RUNTIME_DIR", "/run"))
-    named = os.environ.get("WAYLAND_DISPLAY")
-    compositor = _compositor_at(runtime / named) if named else None
-    if compositor in ("GNOME", "Hyprland"):
-        return Session("wayland", compositor)
+    compositor, display = _wayland_compositor()
+    is_named = display == Path(os.environ.get("WAYLAND_DISPLAY", "")).name
+    if is_named and compositor in ("GNOME", "Hyprland"):
+        return Session("wayland", compositor, display)
     server = _x_server()
     log.info("the Wayland compositor is %r and the X server %r", compositor, server)
     if server == "native":
         return Session("x11")
     instance = os.environ.get("HYPRLAND_INSTANCE_SIGNATURE")
-    if instance and _listener(runtime / "hypr" / instance / ".socket.sock") is not None:
-        return Session("wayland", "Hyprland")
-    if compositor is None and not named:
-        compositor = _compositor_at(runtime / "wayland-0")  # As Wayland's own clients do.
+    if instance and _listener(_runtime_folder() / "hypr" / instance / ".socket.sock") is not None:
+        return Session("wayland", "Hyprland", display)
     if compositor is not None or server == "Xwayland":
-        return Session("wayland", compositor or None)
+        return Session("wayland", compositor or None, display)
     return Session("none")
+
+
+def display_name() -> str:
+    """The same in all of a session's processes, though only some may have been told of Xwayland."""
+    if _wayland_sockets() and (display := detect_session().display):
+        return display
+    return re.sub(r"^unix(?=:)|\.0$", "", os.environ.get("DISPLAY", ""))
 
 
 def open_desktop(
@@ -110,7 +117,9 @@ def _why_not(session: Session) -> str:
         )
     named = [f"{name}={os.environ[name]}" for name in ("DISPLAY", "WAYLAND_DISPLAY") if os.environ.get(name)]
     if named:
-        return f"cannot open the display ({' or '.join(named)}); run this in a terminal on the desktop itself"
+        closed = f"cannot open the display ({' or '.join(named)}); run this on the desktop itself"
+        others = f". On KDE, sway or any Wayland desktop but GNOME and Hyprland, {_WITHOUT_OVERLAY}"
+        return closed + others * bool(os.environ.get("WAYLAND_DISPLAY"))
     return "there is no display (DISPLAY is not set); run this on a desktop, or use `offaxis render`"
 
 
@@ -122,10 +131,27 @@ def _x_server() -> str | None:
     return server_kind()
 
 
-def _compositor_at(path: Path) -> str | None:
-    process = _listener(path)
-    known = (name for start, name in _COMPOSITORS.items() if process and process.lower().startswith(start))
-    return next(known, process)
+def _runtime_folder() -> Path:
+    return Path(os.environ.get("XDG_RUNTIME_DIR") or "/run")
+
+
+def _wayland_sockets() -> list[Path]:
+    """The one that is named, and then the user's others."""
+    named = [_runtime_folder() / name for name in [os.environ.get("WAYLAND_DISPLAY")] if name]
+    return [*named, *sorted(_runtime_folder().glob("wayland-[0-9]"))]
+
+
+def _wayland_compositor() -> tuple[str | None, str]:
+    """The first that answers, and its socket's name."""
+    for path in _wayland_sockets():
+        if (process := _listener(path)) is not None:
+            # Only where a sandbox hides the process is the variable the best that we have.
+            names = [process] if process else os.environ.get("XDG_CURRENT_DESKTOP", "").split(":")
+            known = (
+                _COMPOSITORS[key] for key in _COMPOSITORS for name in names if name.lower().startswith(key)
+            )
+            return next(known, process), path.name
+    return None, ""
 
 
 def _listener(path: Path) -> str | None:

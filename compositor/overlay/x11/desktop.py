@@ -154,6 +154,7 @@ class X11Desktop(GlDesktop):
                 log.warning("the lease has expired")
                 self._stalled_at = time.monotonic()
                 self._release_stage()
+                self._x.round_trip()  # Raises if the whole server has gone.
         super().draw()
 
     def poll(self) -> None:

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from compositor.overlay.regions import Backlog, merged
+from compositor.overlay.regions import Backlog, covered_area, merged
 from compositor.overlay.windows.capture import differences
 from panel_model.rect import Rect
 
@@ -24,6 +24,11 @@ def covered(rects):
 def test_merging_loses_no_pixel(rects):
     assert len(few := merged(rects)) <= 12
     assert (covered(few) >= covered(rects)).all()
+
+
+@given(RECTS)
+def test_overlapping_rectangles_count_once(rects):
+    assert covered_area(WHOLE, rects) == covered(rects).sum()
 
 
 def test_a_clock_in_one_corner_and_a_cursor_in_the_other_stay_apart():

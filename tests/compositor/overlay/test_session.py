@@ -1,11 +1,15 @@
 """The session is judged by who answers, whatever the variables say."""
 
+import json
 import subprocess
 import sys
 
 import pytest
 
+from compositor.overlay import control
 from compositor.overlay.session import Session, detect_session
+from tests.compositor.overlay.desk import Overlay
+from tests.compositor.overlay.twins import PLAIN, flags
 from tests.support import stop, wait_for
 
 LISTENER = """
@@ -41,11 +45,14 @@ def compositor(tmp_path_factory, monkeypatch):
     ("process", "name"),
     [("gnome-shell", "GNOME"), (".Hyprland-wrapped", "Hyprland"), ("kwin_wayland_wrapper", "KDE")],
 )
-def test_a_compositor_is_known_by_its_process_even_with_no_variable(compositor, monkeypatch, process, name):
+def test_a_compositor_is_known_by_its_process_whatever_the_variable(compositor, monkeypatch, process, name):
     compositor(process)
     assert detect_session() == Session("wayland", name)
-    monkeypatch.delenv("WAYLAND_DISPLAY")
-    assert detect_session() == Session("wayland", name)
+    address = control.address()
+    for variable in ("wayland-7", ""):
+        monkeypatch.setenv("WAYLAND_DISPLAY", variable)
+        assert detect_session() == Session("wayland", name)
+        assert control.address() == address
 
 
 @pytest.mark.parametrize(("process", "name"), [("kwin_wayland", "KDE"), ("sway", "sway"), ("niri", "niri")])
@@ -67,6 +74,14 @@ def test_variables_left_by_a_wayland_session_do_not_hide_an_x11_one(compositor, 
     assert detect_session() == Session("wayland", "GNOME")
     stop(running)
     assert detect_session() == Session("x11")
+
+
+def test_the_overlay_starts_on_x11_under_a_wayland_sessions_variables(desk):
+    desk.env |= {"XDG_SESSION_TYPE": "wayland", "WAYLAND_DISPLAY": "wayland-gone"}
+    assert Overlay(desk, *flags(PLAIN)).ctl("status")["monitors"][0]["frames"]
+    assert "problem" not in {
+        each["status"] for each in json.loads(desk.offaxis("doctor", "--json").stdout)["checks"]
+    }
 
 
 def test_with_nobody_there_the_variables_are_named(refusal, monkeypatch, tmp_path):
