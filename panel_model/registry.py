@@ -53,4 +53,17 @@ SPLITS = {
         more_ways=True,
         modes=({"guard": GUARDS}, {"per_channel": True, "strength": 0.6, "peak": 0.9}),
     ),
+    "fitted": Split(
+        "for pictures, by a model of vision",
+        guards=(),
+        own_tile=True,
+        needs_side_view=True,
+        rows={"offaxis fitted": {}},
+        modes=(
+            {"bits": 6, "subpixels": "bgr", "peak": 0.8},
+            {"bits": 10, "input_bits": 12, "target": "srgb"},
+            {"rotation": 90, "lut": "cube"},
+            {"eye": "100,50,400", "screen": "344x194"},
+        ),
+    ),
 }

@@ -57,7 +57,7 @@ class Settings:
         None,
         _one_of(Split),
         f"How a tone is shared out: {'; '.join(f'{name} {each.summary}' for name, each in SPLITS.items())}. "
-        "Unset: the one that suits the other settings, as strong as stays invisible.",
+        "Unset: fitted, or optimal with a pattern's options, as strong as stays invisible.",
     )
     power: float = _option(2.0, values.number(1, 10), "Exponent of the power split.")
     strength: float | None = _option(

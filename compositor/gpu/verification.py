@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, get_args
 
 import moderngl
 import numpy as np
 
 from compositor.gpu.offscreen import OffscreenRenderer
+from compositor.store.cache import cached
 from panel_model.arrays import Ints
 from panel_model.lut import Lut
 from panel_model.methods.patterns import pattern
@@ -93,6 +95,8 @@ def modes() -> Iterator[dict[str, Any]]:
     yield {"split": "ratio", "average": True, "lut": "cube", "input_bits": 10}
     yield {"split": "off", "lut": "cube"}
     yield {"split": "linear", "privacy": BUILT_IN_PRIVACY}
+    yield {"split": "off", "seats": ["30,0"]}
+    yield {"split": "linear", "seats": ["0,0", "40,0,900"], "screen": "600x340"}
     yield {"split": "off", "eye": "100,50,400", "screen": "344x194", "frc": "off"}
     yield {
         "split": "optimal",
@@ -106,7 +110,12 @@ def modes() -> Iterator[dict[str, Any]]:
 def mode_plan(panel: Panel, mode: dict[str, Any]) -> Plan:
     """A mode's `lut` stands for a 3D LUT of seeded noise, which hides no wrong corner."""
     lut = Lut(cube=np.random.default_rng(0).random((5, 5, 5, 3))) if "lut" in mode else None
-    return compile_plan(panel, replace(Settings(**mode), lut=None), lut)
+    return compile_plan(
+        panel,
+        replace(Settings(**mode), lut=None),
+        lut,
+        memo=partial(cached, "fits", source="methods/fitting"),
+    )
 
 
 def proof_pictures(plan: Plan) -> list[Ints]:

@@ -77,7 +77,12 @@ class Job:
     @property
     def chooses_by_place(self) -> bool:
         """Then colour cannot choose the variant too."""
-        return bool(self.settings.privacy or self.settings.eye)
+        return bool(self.settings.privacy) or self.follows_viewers
+
+    @property
+    def follows_viewers(self) -> bool:
+        """Tones are corrected for where an eye or the seats are, and not kept as they are head-on."""
+        return bool(self.settings.eye or self.settings.seats)
 
     @property
     def grades(self) -> int:

@@ -21,6 +21,8 @@ def refuse_nonsense(settings: Settings) -> None:
         raise OffaxisError("--track needs the screen's size; add --screen WxH in millimetres")
     if settings.privacy and settings.track != "off":
         raise OffaxisError("--privacy and --track both choose tables by place on the screen; drop one")
+    if settings.privacy and settings.seats:
+        raise OffaxisError("--privacy spoils the view from the side, and --seat mends it; drop one")
     if settings.privacy and settings.eye:
         raise OffaxisError("--privacy and --eye both choose tables by place on the screen; drop one")
     if settings.split == "off" and settings.privacy:
@@ -79,10 +81,11 @@ def _split_warnings(panel: Panel, settings: Settings, schedule: Schedule) -> lis
 def _direction_warnings(panel: Panel, settings: Settings) -> list[str]:
     if not panel.has_side_view:
         warning = (
-            f"panel {panel.name} looks the same from all sides, so --eye has nothing to correct; "
+            f"panel {panel.name} looks the same from all sides, "
+            f"so {'--seat' if settings.seats else '--eye'} has nothing to correct; "
             "use a panel with side measurements"
         )
-        return [warning] if settings.eye else []
+        return [warning] if settings.eye or settings.seats else []
     return [
         f"panel {panel.name} was not measured {where}, so the {degrees:g}° of --angle count as 0"
         for degrees, axis, where in zip(

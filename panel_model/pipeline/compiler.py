@@ -19,6 +19,7 @@ from panel_model.panel.channel import channels_of
 from panel_model.panel.model import Panel
 from panel_model.pipeline import advice, defaults, tone, zones
 from panel_model.pipeline.plan import WEIGHT_BITS, Averaging, Lattice, Plan
+from panel_model.pipeline.seating import seat_tables
 from panel_model.pipeline.tables import channel_tables
 from panel_model.registry import SPLITS
 from panel_model.settings import OWN_TILE_WAYS, USUAL_DISTANCE, USUAL_REFRESH, Settings
@@ -44,13 +45,8 @@ def compile_plan(
     panel = panel.turned_to(settings.rotation)
     settings = settings.with_hints(screen=panel.screen, ppi=panel.ppi)
     advice.refuse_nonsense(settings)
-    if settings.track != "off" and not settings.seats:
-        settings = settings.with_hints(eye=(0, 0, settings.distance or USUAL_DISTANCE))
-    if settings.ways == OWN_TILE_WAYS:  # Only `Plan.settings` says so; no pattern is to be chosen for it.
-        settings = replace(settings, ways=None)
+    settings, misplaced = defaults.located(settings)
     asked, notes = defaults.resolved(panel, settings)
-    if SPLITS[str(asked.split)].own_tile:
-        asked = replace(asked, pattern=settings.pattern)
     advice.refuse_nonsense(asked)
     complete = _completed(panel, asked)
     settings = tone.without_idle_calibration(panel, complete)
@@ -62,15 +58,16 @@ def compile_plan(
     job = replace(job, progress=progress or job.progress, memo=memo)
     _log.info("compiling for panel %s: %s", panel.name, settings.changed())
     design = splits.design(job)
-    warnings = (*target_warnings(panel, asked), *advice.warnings(panel, asked, design.schedule))
+    warnings = (*misplaced, *target_warnings(panel, asked), *advice.warnings(panel, asked, design.schedule))
     if design.is_idle:
         _log.info("the ways are all equal, so nothing is split")
         job = _job(panel, replace(settings, split="off", average=False, privacy=None), lut)
         design = replace(off.design(job), chosen=design.chosen, notes=design.notes, warnings=design.warnings)
+    plan = _assembled(job, design, lut, privacy_image)
     return replace(
-        _turned(_assembled(job, design, lut, privacy_image), settings.rotation),
+        _turned(plan, settings.rotation),
         settings=replace(complete, **design.chosen),
-        notes=(*panel.notes, *notes, *design.notes),
+        notes=(*panel.notes, *notes, *design.notes, *plan.notes),
         warnings=(*warnings, *design.warnings),
     )
 
@@ -81,13 +78,14 @@ def _completed(panel: Panel, settings: Settings) -> Settings:
     split = SPLITS[settings.split]
     if split.own_tile:
         settings = replace(settings, pattern=None, ways=None, average=False, guard=(), alternate="off")
+    eye = None if settings.seats else settings.eye
     return settings.with_hints(
         ways=pattern(settings.pattern).ways if settings.pattern else OWN_TILE_WAYS if split.own_tile else 2,
         guard=split.guards,
-        angle=panel.side,
+        angle=max((seat[:2] for seat in settings.seats), key=np.linalg.norm, default=panel.side),
         refresh=USUAL_REFRESH,
         ambient=ambient_light(panel, settings),
-        distance=min(float(np.linalg.norm(settings.eye)), 20000) if settings.eye else USUAL_DISTANCE,
+        distance=min(float(np.linalg.norm(eye)), 20000) if eye else USUAL_DISTANCE,
     )
 
 
@@ -112,19 +110,21 @@ def _job(panel: Panel, settings: Settings, lut: Lut | None) -> Job:
 def _assembled(job: Job, design: Design, lut: Lut | None, privacy_image: Ints | None) -> Plan:
     """The plan in the panel's own frame."""
     # Between zones a flat colour's drive is a slow ramp, which whole codes would show as contours.
-    settings = job.settings if design.dithered or job.settings.eye else replace(job.settings, frc="off")
+    settings = job.settings if design.dithered or job.follows_viewers else replace(job.settings, frc="off")
     assert settings.input_bits is not None
     is_split, table_levels = settings.split != "off", job.driven.shape[1]
     layout = pattern(settings.pattern) if settings.pattern else None
     group = layout.group if layout and is_split and settings.average else None
     fraction_bits = min(8, 16 - settings.bits)
     mixers = [replace(mixer, settings=settings) for mixer in design.mixers]
+    viewer, grid, notes = None, (1, 1), []
+    if settings.seats:
+        tables, grid, notes = seat_tables(mixers, design.mixes, job.driven, fraction_bits)
     if settings.eye and settings.screen:
         viewer = zones.viewer_curves(mixers, design.mixes, job.driven, fraction_bits)
         grid = zones.zone_grid(viewer.drives, table_levels)
         tables = zones.viewer_tables(viewer, settings.eye, settings.screen, grid)
-    else:
-        viewer, grid = None, (1, 1)
+    elif not settings.seats:
         channels = zip(mixers, design.mixes, job.driven, strict=True)
         tables = np.stack([channel_tables(*each, fraction_bits) for each in channels], axis=2)
     way_cycle = _way_cycle(design.schedule, settings)
@@ -147,6 +147,7 @@ def _assembled(job: Job, design: Design, lut: Lut | None, privacy_image: Ints | 
         mask=privacy.mask(privacy_image) if settings.privacy else None,
         zones=grid,
         viewer=viewer,
+        notes=tuple(notes),
     )
 
 
@@ -154,7 +155,7 @@ def _saturated_range(job: Job, lut: Lut | None) -> int:
     """Where black or white has become a mid-tone, leaving it unsplit would draw an edge in a gradient."""
     ends = job.driven[:, [0, -1]]
     moved = np.minimum(ends, 1 - ends).max() > 0.5 / 255
-    return _STEEPER_THAN_A_GRADIENT if moved or job.settings.eye or (lut and lut.cube is not None) else 0
+    return _STEEPER_THAN_A_GRADIENT if moved or job.follows_viewers or (lut and lut.cube is not None) else 0
 
 
 def _turned(plan: Plan, rotation: int) -> Plan:

@@ -5,15 +5,15 @@ from typing import get_args
 
 import numpy as np
 
-from panel_model.methods import mixing, polarity
+from panel_model.methods import mixing, polarity, seats
 from panel_model.methods.patterns import pattern
 from panel_model.panel.channel import channels_of
 from panel_model.panel.model import Panel
-from panel_model.settings import PatternName, Settings
+from panel_model.registry import SPLITS
+from panel_model.settings import OWN_TILE_WAYS, USUAL_DISTANCE, PatternName, Settings
 from panel_model.vision.colour import lightness
+from panel_model.vision.geometry import eye_position
 from panel_model.vision.visibility import pixels_per_degree, tile_visibility
-
-USUAL_DISTANCE = 600.0
 
 _COMPARED_AT = 60.0
 """Pixels per degree at which patterns are ranked when the screen is unknown."""
@@ -40,9 +40,39 @@ def _side_error(panel: Panel, settings: Settings, name: str, strength: float) ->
     return float(np.abs(lightness(seen) - lightness(green.light(green.tones) / green.white)).mean())
 
 
+def located(settings: Settings) -> tuple[Settings, list[str]]:
+    """The settings with `eye` at the one viewer's place, or unset among several seats; and any warning."""
+    if len(settings.seats) > 1 and (settings.eye or settings.track != "off"):
+        warning = "--eye and --track are for one viewer, so they do nothing with several seats"
+        return replace(settings, eye=None, track="off"), [warning]
+    if len(settings.seats) == 1 and settings.screen:
+        x, y, z = eye_position(*seats.placed(settings)[0])
+        seated = replace(settings, eye=(x, y, max(z, 50)))
+        moved = settings.eye not in (None, seated.eye)
+        return seated, ["--seat and --eye both place the viewer; --seat is used"] if moved else []
+    if settings.track != "off":
+        return settings.with_hints(eye=(0, 0, settings.distance or USUAL_DISTANCE)), []
+    return settings, []
+
+
 def resolved(panel: Panel, settings: Settings) -> tuple[Settings, list[str]]:
-    """The settings with split, pattern and strength all set, and a note on each choice."""
+    """The settings with split, pattern and strength set, and a note on each choice.
+
+    The strength stays unset where the fitted split is to find the most that is invisible.
+    """
     settings = settings.with_hints(inversion=panel.inversion, input_bits=8)
+    if settings.ways == OWN_TILE_WAYS:  # Only `Plan.settings` says so; no pattern is to be chosen for it.
+        settings = replace(settings, ways=None)
+    if settings.split is None and not settings.privacy and not settings.unused_by("fitted"):
+        # One viewer needs no pattern. Among seats, the fit itself weighs how visible the pattern is.
+        strength = 0.0 if settings.eye else 1.0 if settings.seats else None
+        return settings.with_hints(split="fitted", strength=strength), []
+    if settings.split is not None and SPLITS[settings.split].own_tile:
+        return settings.with_hints(strength=1.0), []
+    return _with_pattern(panel, settings)
+
+
+def _with_pattern(panel: Panel, settings: Settings) -> tuple[Settings, list[str]]:
     distance = settings.distance or (float(np.linalg.norm(settings.eye)) if settings.eye else USUAL_DISTANCE)
     per_degree = pixels_per_degree(settings.ppi, distance) if settings.ppi else _COMPARED_AT
 

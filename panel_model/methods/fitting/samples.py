@@ -1,0 +1,64 @@
+"""What the tile is fitted on: no real picture, but seeded noise that is like photographs and text.
+
+Both are (3, H, W) 8-bit levels, and wrap round at their edges.
+"""
+
+import numpy as np
+from scipy.ndimage import gaussian_filter
+
+from panel_model.arrays import Floats, Ints
+
+_SIDE = 128
+_TINTS = np.array([[36.0, 8], [0, -12], [-40, 8]])
+"""How natural colours stray from grey: mostly from orange to blue, a little from green to magenta."""
+
+
+def _levels(picture: Floats) -> Ints:
+    return np.rint(np.clip(picture, 0, 255)).astype(np.intp)
+
+
+def _tinted(grey: float, random: np.random.Generator) -> Floats:
+    return grey + _TINTS @ random.normal(size=(2, 1)) * np.sqrt(min(grey, 255 - grey) / 127)
+
+
+def dead_leaves(seed: int = 1) -> Ints:
+    """Shaded ellipses of all sizes, each over the last: the usual stand-in for a natural scene."""
+    random = np.random.default_rng(seed)
+    picture = np.full((3, _SIDE, _SIDE), 100.0)
+    place = np.indices((_SIDE, _SIDE))
+    for index, radius in enumerate(np.geomspace(_SIDE / 2.5, 2, 110)):
+        down, across = (place - random.uniform(0, _SIDE, (2, 1, 1)) + _SIDE / 2) % _SIDE - _SIDE / 2
+        turned = (across + 1j * down) * np.exp(1j * random.uniform(0, 2 * np.pi)) / radius
+        inside = (turned.real / 1.5) ** 2 + (turned.imag * 1.5) ** 2 < 1
+        # Steps of the golden ratio spread the few large leaves over all tones.
+        grey = 8 + 240 * (index * 0.618034 % 1) ** 1.15
+        leaf = _tinted(grey, random) + turned.real[inside] * random.normal(0, 15)
+        cover = 1 if radius > _SIDE / 8 else random.uniform(0.05, 0.45)
+        picture[:, inside] += cover * (leaf - picture[:, inside])
+    grain = random.normal(0, 6, (_SIDE, _SIDE))
+    return _levels(gaussian_filter(picture + grain, (0, 0.7, 0.7), mode="wrap"))
+
+
+def _ink(height: int, width: int, random: np.random.Generator) -> Floats:
+    """Lines of anti-aliased, pixel-wide strokes, 16 pixels apart: the share of each pixel that they cover."""
+    fine = 3
+    ink = np.zeros((height * fine, width * fine))
+    for top in range(9, len(ink), 48):
+        for left in range(0, ink.shape[1] - 20, 21):
+            for _ in range(3 * (random.random() > 0.17)):
+                x, y = left + random.integers(14), top + random.integers(8, 27)
+                upright = np.s_[top + random.choice([0, 8]) : top + 29, x : x + fine]
+                ink[upright if random.random() < 0.5 else np.s_[y : y + fine, left : left + 15]] = 1
+    return gaussian_filter(ink, 1.2)[1::fine, 1::fine]
+
+
+def themed_text(seed: int = 2) -> Ints:
+    """Strokes on papers from dark to white."""
+    random = np.random.default_rng(seed)
+    height, width = _SIDE, _SIDE // 2
+    ink, picture = _ink(height, width, random), np.empty((3, height, width))
+    for top, grey in zip(range(0, height, 16), (255, 30, 235, 125, 50, 200, 80, 160), strict=True):
+        paper = _tinted(grey, random)[..., None]
+        pen = _tinted(random.uniform(170, 255) if grey < 120 else random.uniform(0, 60), random)[..., None]
+        picture[:, top : top + 16] = paper + (pen - paper) * ink[top : top + 16]
+    return _levels(picture)

@@ -1,0 +1,80 @@
+"""Several people at one screen: each tone is set midway between how the best and the worst seat see it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from panel_model.arrays import Floats
+from panel_model.methods import mixing, viewer_mode
+from panel_model.methods.colour_cube import white_relative_xyz
+from panel_model.methods.mixer import Mixer
+from panel_model.registry import SPLITS
+from panel_model.settings import USUAL_DISTANCE, Settings
+from panel_model.vision.colour import COLOUR_CHECKER, ciede2000, lightness, to_lab
+from panel_model.vision.geometry import Angle
+
+_LIGHT = np.linspace(0, 1.2, 1025) ** 3
+
+
+def placed(settings: Settings) -> list[tuple[Angle, float]]:
+    """Each seat's direction from the screen's centre, and its distance in millimetres."""
+    usual = settings.distance or USUAL_DISTANCE
+    return [((seat[0], seat[1]), seat[2] if len(seat) > 2 else usual) for seat in settings.seats]
+
+
+def name(seat: Sequence[float]) -> str:
+    return ",".join(f"{part:g}" for part in seat)
+
+
+def _midway(mixer: Mixer, mix: Floats, angles: Sequence[Angle]) -> Floats:
+    """(tones,) the light whose L* lies midway between the palest and the darkest view of a mix."""
+    looks = lightness(mixer.seen(mix, angles))
+    return np.interp((looks.max(axis=0) + looks.min(axis=0)) / 2, lightness(_LIGHT), _LIGHT)
+
+
+def levels(mixer: Mixer, mixes: Floats, zones: Sequence[Sequence[Angle]], driven: Floats) -> Floats:
+    """(zones, variants, levels) to split in place of the `driven` levels. A zone lists its seats' angles."""
+    settings, wanted = mixer.settings, mixer.intended(mixer.tones)
+    if SPLITS[str(settings.split)].own_tile and len(settings.seats) > 1:
+        # The fit has struck its own balance for the centre, and every other place follows that.
+        centre = np.maximum.accumulate(_midway(mixer, mixes[-1], zones[len(zones) // 2]))
+        wanted = wanted + (settings.strength or 0) * (centre - wanted)
+    asked = []
+    for mix in mixes:
+        seen = np.array([_midway(mixer, mix, angles) for angles in zones])
+        curves = viewer_mode.inverse_curves(
+            mixer, seen, wanted, seen[:, :1] if len(settings.seats) > 1 else None
+        )
+        asked.append(mixing.resampled(curves, viewer_mode.KNOTS, driven))
+    return np.stack(asked, axis=1)
+
+
+def notes(mixers: Sequence[Mixer], mixes: Sequence[Floats], driven: Floats, asked: Floats) -> list[str]:
+    """What each seat gains or gives up at the centre, where the (3, levels) `driven` became `asked`."""
+    settings = mixers[0].settings
+    angles = [angle for angle, _ in placed(settings)]
+    patches = np.rint(COLOUR_CHECKER.T / 255 * (driven.shape[1] - 1)).astype(np.intp)
+    meant, before, after = [], [], []
+    for mixer, mix, old, new, patch in zip(mixers, mixes, driven, asked, patches, strict=True):
+        tones = mixer.channel.tone(old[patch])
+        meant.append(mixer.intended(tones))
+        before.append(np.array([mixer.channel.seen(tones, angle) for angle in angles]))
+        after.append(
+            mixer.seen(mixing.resampled(mix[-1], mixer.tones, mixer.channel.tone(new[patch])), angles)
+        )
+
+    def lab(light: Sequence[Floats]) -> Floats:
+        return to_lab(
+            np.stack(light, axis=-1) / settings.peak @ white_relative_xyz(mixers[0].channel.panel).T
+        )
+
+    errors = (ciede2000(lab(light), lab(meant)).mean(axis=-1) for light in (before, after))
+    return [
+        f"seat {name(seat)} {_verdict(old, new)} colour accuracy: its error goes from {old:.1f} to {new:.1f} "
+        "(CIEDE2000 of the ColorChecker)"
+        for seat, old, new in zip(settings.seats, *errors, strict=True)
+    ]
+
+
+def _verdict(old: float, new: float) -> str:
+    return "keeps its" if abs(new - old) < 0.05 else "gains" if new < old else "gives up some"
