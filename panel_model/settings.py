@@ -152,6 +152,15 @@ class Settings:
         """Fill unset fields with what a monitor or picture tells; what the user set wins."""
         return replace(self, **{name: hint for name, hint in hints.items() if getattr(self, name) is None})
 
+    def overridden(self, **given: Any) -> Self:
+        """Flags over stored settings. Seats and an eye both say who watches, so one displaces the other."""
+        displaced: dict[str, Any] = {}
+        if given.get("seats"):
+            displaced |= {"eye": None, "track": "off"}
+        if given.get("eye") or given.get("track", "off") != "off":
+            displaced |= {"seats": ()}
+        return replace(self, **displaced | given)
+
     def for_samples(self, sample_bytes: int) -> Self:
         """Fill in the input depth for a picture with samples of this size."""
         return self.with_hints(input_bits=8 if sample_bytes == 1 else 12)
