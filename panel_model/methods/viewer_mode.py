@@ -29,7 +29,7 @@ _KNEE = 0.6
 """Up to this share of a zone's white, tones are exact; above, a gain's excess is squeezed."""
 _HUMP = 2.0
 """L* by which a curve may fall back before the fall counts as more than noise."""
-_FLOOR_SLOPE = 1.5
+_FLOOR_SLOPE = 1.75
 """L* a degree by which black may be raised to clear a hump."""
 _STEEPEST_GAIN, _STEEPEST_TURN = 4 / 3, 6
 """Slopes of the two curves. Together they keep neighbouring levels within eight codes."""
@@ -117,9 +117,10 @@ def _foot_above_least(seen: Floats) -> Floats:
 def _floor(seen: Floats, h: Floats, v: Floats) -> Floats:
     """(v, h, 1): the light that black is to give from each direction, for (v, h, tones) curves."""
     excess = _foot_above_least(seen)
-    # A hump appears all at once as the direction changes, so black starts to rise some way before it.
-    excess = (excess[None] - _FLOOR_SLOPE * np.abs(v[:, None] - v)[..., None]).max(axis=1)
-    return _raised(seen, (excess[:, None] - _FLOOR_SLOPE * np.abs(h[:, None] - h)).max(axis=2))
+    # A hump appears all at once as the direction changes, so black must be up there a step before it.
+    across, up = (_FLOOR_SLOPE * np.maximum(np.abs(axis[:, None] - axis) - _DEGREES, 0) for axis in (h, v))
+    excess = (excess[None] - up[..., None]).max(axis=1)
+    return _raised(seen, (excess[:, None] - across).max(axis=2))
 
 
 def _raised(seen: Floats, excess: Floats) -> Floats:

@@ -16,6 +16,8 @@ from panel_model.vision.geometry import Point, directions
 
 _STEP_BITS = 13
 """Between two codes of an 8-bit panel, a zone can ask for 32 levels."""
+_AT_ONCE = 1 << 15
+"""Table entries. Pieces that fit the cache make a move quicker."""
 _EYE_LIMITS = (-20000, -20000, 50), (20000, 20000, 20000)
 
 
@@ -92,18 +94,28 @@ def viewer_tables(
 
     white = by_zone(curves.white)
     less, more, share = bracket(viewer_mode.GAIN_STOPS, np.log2(white[len(white) // 2] / white))
-    channel = np.arange(3)
-    levels = _blend(curves.gained[less, channel], curves.gained[more, channel], share)[:, None]
+    shifts, channel = by_zone(curves.shifts), np.arange(3)
+    variants, _, _, ways = curves.drives.shape
+    tables = np.empty((len(h) * variants, 3, curves.gained.shape[-1], ways), np.uint16).transpose(0, 3, 1, 2)
+    step = max(_AT_ONCE // (variants * curves.gained[0].size), 1)
+    for first in range(0, len(h), step):
+        some = np.s_[first : first + step]
+        levels = _blend(curves.gained[less[some], channel], curves.gained[more[some], channel], share[some])
+        asked = _shifted(levels[:, None], shifts[some])
+        tables[first * variants : (first + step) * variants] = zone_tables(curves.drives, asked)
+    return tables
 
-    shifts = by_zone(curves.shifts)
-    knots = shifts.shape[-1]
+
+def _shifted(levels: Floats, shifts: Floats) -> Floats:
+    """(..., N) levels, each plus its own curve of (..., knots) shifts."""
+    knots, flat = shifts.shape[-1], shifts.ravel()
     place = levels * (knots - 1)
-    knot = np.minimum(np.floor(place), knots - 2)
-    index = knot.astype(np.intp) + np.arange(0, shifts.size, knots).reshape(*shifts.shape[:-1], 1)
-    flat = shifts.ravel()
-    asked = _blend(flat.take(index, mode="clip"), flat[1:].take(index, mode="clip"), place - knot)
-    asked += levels
-    return zone_tables(curves.drives, asked)
+    knot = np.floor(place)  # The last knot's neighbour is another curve's, but has no weight.
+    place -= knot
+    index = (knot + np.arange(0, flat.size, knots, np.float32).reshape(*shifts.shape[:-1], 1)).astype(np.intp)
+    shifted = _blend(flat.take(index, mode="clip"), flat[1:].take(index, mode="clip"), place)
+    shifted += levels
+    return shifted
 
 
 def seen_from(plan: Plan, eye: Point) -> Plan:

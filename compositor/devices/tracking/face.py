@@ -83,6 +83,8 @@ class FaceFollower:
     def _search(self, now: float, frame: Ints) -> Face | None:
         """The face nearest to the one that was lost, or else the largest."""
         zoom = _SEARCH_WIDTH / max(frame.shape)
+        if min(frame.shape) * zoom < _SMALLEST:
+            return None
         small = cv2.resize(frame, None, fx=zoom, fy=zoom, interpolation=cv2.INTER_AREA)
         small = np.pad(small, _MARGIN, mode="edge")
         boxes = self._cascade.detectMultiScale(small, 1.25, 2, minSize=(_SMALLEST, _SMALLEST))

@@ -141,3 +141,10 @@ def test_a_ramp_rises_with_no_contour_from_any_eye(any_panel):
         look = lightness(zone_light(panel, seen_from(plan, eye_position(angle, 550)))[1] @ (0.2, 0.7, 0.1))
         assert np.diff(look).max() < 1.5, angle
         assert (np.maximum.accumulate(look, axis=1) - look).max() < 2, angle
+
+
+@pytest.mark.parametrize("level", [0, 12])
+def test_black_rises_with_no_edge_where_inversion_starts(any_panel, level):
+    panel, plan = any_panel
+    moved = seen_from(plan, eye_position((0, -20), 550))
+    assert evenness(panel, moved, moved, level)["largest_step"] < 0.8

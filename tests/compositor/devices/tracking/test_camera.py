@@ -58,3 +58,12 @@ def test_a_picture_with_no_face_gives_no_place(places):
     from skimage import data
 
     assert np.isnan(places([cv2.resize(data.coffee(), (640, 480))] * 15)).all()
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (2, 900), (2000, 2), (1080, 1920)])
+def test_a_picture_of_any_shape_is_searched(tmp_path, shape):
+    cv2.imwrite(str(tmp_path / "still.png"), np.full(shape, 90, np.uint8))
+    camera = source_for(Settings(track=f"camera:{tmp_path / 'still.png'}", **LAPTOP))
+    camera.open()
+    assert camera.read(0) is None
+    camera.close()
