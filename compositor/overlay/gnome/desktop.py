@@ -57,6 +57,7 @@ def render_in_shell(bus: Bus, tables: TablePicture, picture: Ints) -> Ints:
 
 
 class GnomeDesktop(Desktop):
+    can_alternate = False
     eye_interval = 1 / 30
 
     def __init__(self) -> None:

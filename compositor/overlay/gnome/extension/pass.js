@@ -26,7 +26,8 @@ const MOST_SNIPPETS = 16;
 function snippetFor(constants) {
     const known = Object.entries(constants).filter(([name]) => CONSTANTS.has(name));
     const lines = known.map(([name, value]) => {
-        if (LOOP_BOUND.test(name) && value > LONGEST_LOOP) throw new Error(`${name} is over ${LONGEST_LOOP}`);
+        const limit = LOOP_BOUND.test(name) ? LONGEST_LOOP : LONGEST_SIDE ** 2;
+        if (value > limit) throw new Error(`${name} is over ${limit}`);
         return `#define ${name} ${value}\n`;
     });
     const defines = lines.join('');

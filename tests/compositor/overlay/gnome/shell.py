@@ -131,6 +131,13 @@ class Shell(ExitStack):
         self.callback(bus.close)
         return bus
 
+    def mock(self, address):
+        """An empty service on the session bus, to be filled through org.freedesktop.DBus.Mock."""
+        self._spawn(
+            _SYSTEM_PYTHON, "-m", "dbusmock", address.bus_name, address.object_path, address.interface
+        )
+        self._once_there(self.bus, address.with_interface("org.freedesktop.DBus.Mock"), "ClearCalls")
+
     def install(self):
         with mock.patch.dict(os.environ, self.environment):
             installation.install(self.version)

@@ -2,7 +2,7 @@
 
 import json
 import signal
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
 from functools import cache
 
@@ -14,7 +14,7 @@ from compositor.export.table_picture import TablePicture
 from compositor.gpu import verification
 from compositor.overlay.desktop import MONITORS_CHANGED, MonitorPlan
 from compositor.overlay.gnome import installation
-from compositor.overlay.gnome.bus import OVERLAY, SHELL, BusError
+from compositor.overlay.gnome.bus import COLOUR, OVERLAY, SHELL, BusError
 from compositor.overlay.gnome.desktop import GnomeDesktop, render_in_shell
 from compositor.store import shortcuts as keyboard
 from compositor.store.panels import load_panel
@@ -29,7 +29,7 @@ from tests.compositor.overlay.desk import Overlay
 from tests.compositor.overlay.gnome.shell import Shell
 from tests.support import s_curve_panel, wait_for
 
-FLAGS = ("--panel", "tn", "--split", "linear", "--strength", "1")
+FLAGS = ("--panel", "va", "--strength", "1")
 SHOW = OVERLAY, "Show", "sa{su}ayb"
 
 
@@ -266,6 +266,22 @@ def test_bad_data_is_refused_and_leaves_the_effect_as_it_was(shell, desktop, wal
     np.testing.assert_array_equal(drawn, reference.render(plan_of(guard="edge"), wallpaper))
 
 
+def test_the_shell_outlives_constants_that_make_no_sense(shell, desktop, wallpaper):
+    tables = TablePicture.of(plan_of(guard="edge", pattern="quad", average=True))
+    names = [name for name in tables.constants if not name.startswith(("TEXELS", "BLOCK", "AVERAGE"))]
+    random = np.random.default_rng(0)
+    noises = [{"AVERAGE_DOWN": 0}, {"BLOCK_ACROSS": 0}, {"PATTERN_DOWN": 0}]  # Each divides by zero.
+    noises += [
+        {str(name): int(random.choice([0, 7, 2**24])) for name in random.choice(names, 4)} for _ in range(5)
+    ]
+    for noise in noises:
+        desktop._bus.call(*SHOW, "Meta-0", tables.constants | noise, random.bytes(tables.texels.size), False)
+        shell.probe("timeFrames", 1)
+    desktop._bus.call(OVERLAY, "Release")
+    shell.wait_to_see(wallpaper)
+    shell.take_complaints()
+
+
 def test_a_shader_that_does_not_compile_is_reported_and_never_shown(shell, desktop, wallpaper, monkeypatch):
     real = TablePicture.of
 
@@ -283,6 +299,16 @@ def test_a_shader_that_does_not_compile_is_reported_and_never_shown(shell, deskt
     assert "could not compile" in desktop.warnings()[0]
     shell.wait_to_see(wallpaper)
     assert shell.take_complaints()
+
+
+def test_night_light_is_warned_of_while_it_is_on(shell, desktop):
+    mock = COLOUR.with_interface("org.freedesktop.DBus.Mock")
+    shell.mock(COLOUR)
+    shell.bus.call(mock, "AddProperty", "ssv", "", "NightLightActive", ("b", False))
+    show(desktop, plan_of())
+    for on in (True, False):
+        shell.bus.call(mock, "UpdateProperties", "sa{sv}", "", {"NightLightActive": ("b", on)})
+        until(desktop, lambda _, on=on: ("Night Light" in "".join(desktop.warnings())) == on, "the warning")
 
 
 def test_a_fault_in_drawing_turns_that_monitor_off(shell, desktop, wallpaper):
@@ -309,7 +335,7 @@ def test_the_program_with_its_keys_and_ctl(shell, wallpaper, cli):
     checks = {each["check"]: each for each in json.loads(cli("doctor", "--json")[1])["checks"]}
     assert checks["extension"]["status"] == "ok" and checks["monitor"]["found"] == "320x200+0+0"
     assert f"GNOME Shell {shell.version}" in checks["compositor"]["found"]
-    assert "Meta-0: 320x200+0+0, panel tn" in cli("ctl", "status")[1]
+    assert "Meta-0: 320x200+0+0, panel va, fitted" in cli("ctl", "status")[1]
 
     shell.press("ctrl+alt+w")
     shell.wait_to_see(np.hstack([wallpaper[:, :160], expected[:, 160:]]))
