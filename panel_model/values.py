@@ -78,7 +78,11 @@ def number(least: float, most: float) -> Kind:
 
 def whole(choices: tuple[int, ...]) -> Kind:
     names = [str(each) for each in choices]
-    return Kind("|".join(names), f"one of {', '.join(names)}", lambda given: int(_among(given, names)))
+    return Kind(
+        "|".join(names),
+        f"one of {', '.join(names)}",
+        lambda given: int(_among(str(given).removesuffix(".0"), names)),
+    )
 
 
 def choice(choices: tuple[str, ...]) -> Kind:

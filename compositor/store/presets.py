@@ -8,8 +8,8 @@ from pathlib import Path
 
 from compositor.store.cache import cached
 from panel_model.errors import ContentError, OffaxisError
-from panel_model.formats.text import blaming, read_text
-from panel_model.formats.toml import MOST_BYTES, line_of, parse_toml
+from panel_model.formats.text import blaming
+from panel_model.formats.toml import line_of, parse_toml, toml_text
 from panel_model.panel.model import Panel
 from panel_model.physics.description import ParameterError, Tables, display_from, flattened
 from panel_model.physics.parameters import Display
@@ -47,7 +47,7 @@ def load_display(name_or_path: str | Path) -> Display:
         return display_from(flattened(_preset(name_or_path.lower()), _preset))
     if not is_physical(name_or_path):
         raise OffaxisError(f"{name_or_path} is not a modelled panel; give {', '.join(NAMES)} or a .toml file")
-    text = read_text(Path(os.path.expanduser(name_or_path)), MOST_BYTES)  # noqa: PTH111
+    text = toml_text(Path(os.path.expanduser(name_or_path)))  # noqa: PTH111
     with blaming(name_or_path):
         tables = parse_toml(text)
     with _blaming(name_or_path, text):

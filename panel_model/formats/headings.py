@@ -66,7 +66,8 @@ class Column:
     heading: str
     scale: float | None
     """To cd/m², degrees or a share of white. None for relative light, and for levels that are codes."""
-    rank: int = 0
+    rank: tuple[int, bool, bool]
+    """By name, then the usual unit before another, then a bare name before a qualified one."""
 
 
 def columns_in(cells: list[str]) -> dict[str, list[Column]]:
@@ -79,7 +80,10 @@ def columns_in(cells: list[str]) -> dict[str, list[Column]]:
             continue
         for quantity in _NAMES if heading[:1].isalpha() or heading[:1] == "%" else ():
             if meaning := _meaning(heading, quantity):
-                found.setdefault(quantity, []).append(Column(place, cell, *meaning))
+                scale, by_name = meaning
+                is_converted = scale != (None if quantity == "level" else 1)
+                rank = by_name, is_converted, re.search(_FILLER, cell.lower().replace("_", " ")) is not None
+                found.setdefault(quantity, []).append(Column(place, cell, scale, rank))
     ranked = {name: sorted(columns, key=lambda column: column.rank) for name, columns in found.items()}
     if "level" in ranked and "luminance" in ranked:  # `Grey` can be either.
         ranked["luminance"] = [each for each in ranked["luminance"] if each.place != ranked["level"][0].place]

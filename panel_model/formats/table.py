@@ -1,7 +1,7 @@
 """The measurement table: CSV with `level`, `luminance` or `red,green,blue`, and optional `h` and `v`."""
 
 import csv
-from collections.abc import Iterator
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -17,17 +17,18 @@ _HEADER_WITHIN = 100
 _MOST_COLUMNS = 500
 _FULL_SCALES = (63, 255, 1023, 4095, 65535)
 
-Lines = Iterator[tuple[int, str]]
 Rows = list[tuple[int, list[str]]]
 
 
 def parse_table(text: str) -> Readings:
-    lines = numbered_lines(text)
-    separator, line, headings = _header(lines)
+    lines = list(numbered_lines(text))
+    separator, line, headings = _header(lines[:_HEADER_WITHIN])
     rows = [
         (number, cells)
         for number, content in lines
-        if not content.lstrip().startswith("#") and any(cells := _cells(content, separator, number))
+        if number > line
+        and not content.lstrip().startswith(("#", "```"))
+        and any(cells := _cells(content, separator, number))
     ]
     headings, rows = _without_repeated_headings(headings, rows)
     if not rows:
@@ -35,21 +36,32 @@ def parse_table(text: str) -> Readings:
     return _Table(headings, line, rows).readings()
 
 
-def _header(lines: Lines) -> tuple[str, int, list[str]]:
-    """The separator, the line and the headings. Titles above them are passed over."""
-    for _, (line, content) in zip(range(_HEADER_WITHIN), lines, strict=False):
+def _header(lines: list[Word]) -> tuple[str, int, list[str]]:
+    """The separator, the line and the headings. A title above them may hold the same words."""
+    candidates = []
+    for line, content in lines:
+        if candidates and content.lstrip('" ')[:1].isdigit():
+            break
         for separator in ",;\t| ":
             cells = _cells(content.removeprefix("#"), separator, line)
             if separator == " ":
                 cells = _with_units_joined(cells)
             if 1 < len(cells) <= _MOST_COLUMNS and not cells[0][:1].isdigit():
                 found = columns_in(cells)
-                if ("level" in found) + ("luminance" in found) + (found.keys() >= {*COLOURS}) >= 2:
-                    return separator, line, cells
+                if _has_enough(found):
+                    merit = not content.startswith("#"), separator != " ", len(found), -len(cells), -line
+                    candidates.append((merit, (separator, line, cells)))
+    if candidates:
+        return max(candidates)[1]
     raise ContentError(
         "there is no header with `level` and either `luminance` or `red,green,blue`, in cd/m² or fL; "
         "add one, or give a .ti3, ICC, DCMTK or pacsDisplay file"
     )
+
+
+def _has_enough(columns: Mapping[str, object]) -> bool:
+    """Red, green and blue can stand for the level, or for the light."""
+    return ("level" in columns) + ("luminance" in columns) + (columns.keys() >= {*COLOURS}) >= 2
 
 
 def _cells(content: str, separator: str, line: int) -> list[str]:
@@ -77,7 +89,9 @@ def _without_repeated_headings(headings: list[str], rows: Rows) -> tuple[list[st
     """A row of units under the header becomes part of it. Joined files repeat both."""
     repeats = [[cell.lower() for cell in headings if cell]]
     units = rows[0][1] if rows else []
-    if any(map(is_unit, units)) and not any(cell[:1].isdigit() and "-" not in cell for cell in units):
+    if ("-" in units or any(map(is_unit, units))) and not any(
+        cell[:1].isdigit() and "-" not in cell for cell in units
+    ):
         repeats.append([cell.lower() for cell in units if cell])
         units = [""] * (len(headings) - len(units)) + units  # A blank unit may leave no cell.
         headings = [
@@ -102,7 +116,7 @@ class _Table:
             self._columns[name] = first
         has_colours = self._columns.keys() >= {*COLOURS}
         self._columns = {n: each for n, each in self._columns.items() if has_colours or n not in COLOURS}
-        if ("level" in self._columns) + ("luminance" in self._columns) + has_colours < 2:
+        if not _has_enough(self._columns):
             raise ContentError("the units under the header are unknown; give light in cd/m² or fL", line + 1)
         places = [column.place for column in self._columns.values()]
         for number, cells in rows:

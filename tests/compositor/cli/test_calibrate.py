@@ -66,7 +66,7 @@ def test_annex_d(real_data, codes):
     printed = np.loadtxt(real_data / "dicom/ps3.14_table_D.1-2_lut.csv", delimiter=",", skiprows=1)[:, 1:]
     close = (np.abs(ours - printed) <= 1).all(axis=1).sum()
     print(f"Annex D: {close} of 256 within one level, {(ours == printed).all(axis=1).sum()} equal")
-    assert close >= 254
+    assert close == 256 and (ours == printed).all(axis=1).sum() >= 236
 
 
 def test_the_codes_are_dcmdspfns(file, codes, tmp_path):
@@ -79,7 +79,7 @@ def test_the_codes_are_dcmdspfns(file, codes, tmp_path):
 
 
 @pytest.mark.parametrize("name", MONITORS)
-def test_real_monitors_follow_gsdf_within_three_percent(real_data, name):
+def test_real_monitors_follow_gsdf(real_data, name):
     panel = load_panel(real_data / name)
 
     def error(bits, rounding):
@@ -92,7 +92,7 @@ def test_real_monitors_follow_gsdf_within_three_percent(real_data, name):
     tinted = error(8, lambda curves, settings: tinted_codes(panel, curves, settings))
     deep, plain = error(10, whole_codes), error(8, whole_codes)
     print(f"{name}: live {live:.1%}, 10 bits {deep:.1%}, 8 bits tinted {tinted:.1%}, 8 bits {plain:.1%}")
-    assert max(live, deep) < 0.03 and tinted < plain / 2
+    assert live < 0.001 and deep < 0.019 and tinted < min(0.038, plain / 2)
 
 
 @pytest.mark.parametrize("name", MONITORS[:3])
@@ -101,7 +101,7 @@ def test_a_fit_to_every_eighth_level_holds_on_the_other_readings(real_data, name
     sparse = panel_from_samples("sparse", levels / 255, whole.curve()[levels], ambient=whole.ambient)
     error = worst_error(whole.emit(fitted_curves(sparse, Settings(target="gsdf"))).sum(1) + whole.ambient)
     print(f"{name}: from 33 levels, {error:.1%}")
-    assert error < 0.1
+    assert error < 0.066
 
 
 def test_beside_pacsdisplays_lut_for_the_same_dell(real_data, codes):

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from compositor.cli.backlight_control import settle
+from compositor.devices.backlight_control import settle
 from compositor.devices.backlight_ddc import DdcDimmer
 from compositor.devices.backlight_simulated import SimulatedBacklight
 from panel_model.calibration.backlight_line import Line, Point

@@ -58,7 +58,7 @@ def test_against_little_cms(file, gamut, screen):
     ours, theirs = shown(panel, COLOURS, gamut=gamut, target="srgb"), little_cms(gamut, data)
     error = difference(panel, ours, theirs)
     print(f"{gamut} on {screen}: CIEDE2000 {error.mean():.3f} on average, {error.max():.2f} at worst")
-    assert error.mean() < 0.15 and error.max() < 1.5
+    assert error.mean() < 0.105 and error.max() < 1.5
     assert difference(panel, shown(panel, COLOURS, target="srgb"), theirs).mean() > 1.5
 
 

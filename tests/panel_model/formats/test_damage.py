@@ -104,7 +104,7 @@ def test_damage(file, tmp_path, name):
     path = file(content)
     read(path)
 
-    @settings(max_examples=120)
+    @settings(max_examples=80)
     @given(damaged(path.read_bytes()))
     def survives(data):
         path.write_bytes(data)

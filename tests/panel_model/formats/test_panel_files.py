@@ -203,7 +203,7 @@ def test_a_real_ti3_gives_back_its_greys(real_data, name):
     shown = read_panel(path).emit(Lut(patches.calibration).apply(patches.rgb[judged])).sum(axis=1)
     worst = np.abs(shown / patches.xyz[judged, 1] - 1).max()
     print(f"{name}: {judged.sum()} greys within {worst:.2%}")
-    assert judged.sum() > 30 and worst < 0.05
+    assert judged.sum() > 30 and worst < 0.012
 
 
 def test_the_macbooks_profile_agrees_with_its_measurements(real_data):

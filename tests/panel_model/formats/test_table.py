@@ -135,8 +135,11 @@ def test_any_readings_in_any_order_give_one_rising_curve(middle, random):
         "sep=;\n" + CLEAN.replace(",", ";").replace(".", ",").replace("1200", "1.200"),
         "# a comment\n" + CLEAN + "# another\n" + CLEAN,
         CLEAN.replace("\n", "\n-,deg,deg,cd/m2\n", 1),
+        "Grey scale brightness test\n# level, h, v, luminance\n" + CLEAN,
+        f"```csv\n{CLEAN}```\n",
+        CLEAN.replace("\n", "\nDDL,deg,deg,nits\n", 1),
     ],
-    ids=range(13),
+    ids=range(16),
 )
 def test_tables_as_people_save_them(file, content):
     np.testing.assert_array_equal(load_panel(file(content)).light, load_panel(file(CLEAN)).light)
@@ -235,8 +238,13 @@ def test_columns_and_units_as_people_name_them(file, header, row):
             "only the luminance is used",
         ),
         ("level,angle,luminance", lambda n, y: (n, 0, y), "`angle` is taken as horizontal"),
+        (
+            "level (%),level,luminance (%),luminance",
+            lambda n, y: (n / 2.55, n, y / 2, y),
+            "over: `level (%)`",
+        ),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_what_was_passed_over_or_assumed_is_said(file, header, row, note):
     panel = load_panel(file(ramp_table(header, row)))
