@@ -3,6 +3,7 @@
 This module imports nothing heavy, since `--help` is built from it.
 """
 
+import math
 from dataclasses import dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any, Literal, Self, get_args
 
@@ -160,6 +161,11 @@ class Settings:
         if given.get("eye") or given.get("track", "off") != "off":
             displaced |= {"seats": ()}
         return replace(self, **displaced | given)
+
+    @property
+    def widest_seat(self) -> tuple[float, float] | None:
+        """The direction of the seat that is furthest from head-on."""
+        return max(((h, v) for h, v, *_ in self.seats), key=lambda seat: math.hypot(*seat), default=None)
 
     def for_samples(self, sample_bytes: int) -> Self:
         """Fill in the input depth for a picture with samples of this size."""

@@ -17,7 +17,7 @@ def evaluate(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
     plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Save plots: .png, .svg or .pdf.")] = None,
 ) -> None:
-    """Score every method on a panel, or with --split or --eye your own settings against none."""
+    """Score every method on a panel, or with --split, --seat or --eye your own settings against none."""
     import json
 
     from compositor.media.image import read_image
@@ -34,10 +34,10 @@ def evaluate(
     panel = solved_panel(settings.panel).turned_to(settings.rotation)
     with progress("Scoring") as step:
         results, plans = report.evaluate(panel, settings, picture.flattened() if picture else None, step)
-    for note in panel.notes:
-        say(note)
     # The full line-up varies the method, so only the untreated plan's warnings are about the user's settings.
     untreated, *treated = plans.values()
+    for note in treated[0].notes if len(treated) == 1 else panel.notes:
+        say(note)
     warnings = [
         *(picture.warnings if picture else ()),
         *(treated[0] if len(treated) == 1 else untreated).warnings,
@@ -51,6 +51,6 @@ def evaluate(
     if plot is not None:
         from compositor.reports.evaluation_plot import figure
 
-        save_plot(plot, figure(panel, plans, settings.angle or panel.side))
+        save_plot(plot, figure(panel, plans, results.get("angle") or settings.angle or panel.side))
         say(f"wrote {plot}")
     print(json.dumps(results, indent=2) if as_json else table.text(results))

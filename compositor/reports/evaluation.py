@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from compositor.media.scene import SIZE, scene
 from compositor.reports.lineup import UNTREATED, lineup
 from compositor.store.plans import make_plan
 from panel_model.arrays import Ints
@@ -13,11 +14,13 @@ from panel_model.panel.model import Panel
 from panel_model.pipeline.plan import Plan
 from panel_model.scoring.evaluation import score
 from panel_model.scoring.evenness import evenness
+from panel_model.scoring.pictures import picture_score
 from panel_model.settings import Settings
+from panel_model.vision.geometry import HEAD_ON
 
 _PIECE = 56
 """Pixels each way: whole tiles of every pattern."""
-_MOST_PIECES = 10
+_MOST_PIECES = 8
 
 
 def sample(picture: Ints) -> Ints:
@@ -28,6 +31,11 @@ def sample(picture: Ints) -> Ints:
             starts = np.linspace(0, length // _PIECE - 1, _MOST_PIECES).astype(int) * _PIECE
             picture = picture.take((starts[:, None] + np.arange(_PIECE)).ravel(), axis)
     return picture
+
+
+def _face_and_text() -> Ints:
+    built_in = scene(*SIZE)
+    return np.hstack([built_in[32:224, 128:320], built_in[112:304, 512:640]])
 
 
 def evaluate(
@@ -41,7 +49,9 @@ def evaluate(
         greys = [evenness(panel, before, after, level) for level in (32, 64, 128, 192, 224)]
         results = {"panel": panel.name, "eye": settings.eye, "evenness": greys}
         return results, {UNTREATED: before, "viewer mode": after}
-    rows = lineup(settings)
+    settings = settings.with_hints(angle=settings.widest_seat or panel.side)
+    rows, side = lineup(settings), settings.angle or panel.side
+    scored = _face_and_text() if picture is None else picture
     methods: list[dict[str, Any]] = []
     plans: dict[str, Plan] = {}
     for name, chosen in rows:
@@ -50,4 +60,10 @@ def evaluate(
         plans.setdefault(name, plan)
         named = {key: getattr(plan.settings, key) for key in ("split", "pattern", "strength", "alternate")}
         methods.append({"method": name, **named, **asdict(score(panel, plan, picture))})
-    return {"panel": panel.name, "angle": settings.angle or panel.side, "methods": methods}, plans
+        for view, angle in (("head_on", HEAD_ON), ("side", side)):
+            seen = picture_score(panel, plan, scored, angle)
+            methods[-1] |= {
+                f"picture_{view}_quality": seen.quality,
+                f"picture_{view}_error": seen.colour_error,
+            }
+    return {"panel": panel.name, "angle": side, "methods": methods}, plans

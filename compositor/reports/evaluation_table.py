@@ -20,6 +20,17 @@ _COLUMNS = (
     ("dc_imbalance", "DC", ".0%"),
 )
 
+_PICTURE_COLUMNS = (
+    ("ways", "ways", "d"),
+    ("picture_head_on_quality", "quality head-on", ".1f"),
+    ("picture_side_quality", "side", ".1f"),
+    ("picture_head_on_error", "colour error head-on", ".1f"),
+    ("picture_side_error", "side", ".1f"),
+)
+_PICTURE_LEGEND = """\
+Of the image, or of a face and text. quality: by our own model of vision, which sees pattern and lost detail;
+10 is as intended, and three people in four prefer one point more. colour error: CIEDE2000 of 8×8 blocks."""
+
 _LEGEND = """\
 side, head-on: mean CIEDE2000 over the ColorChecker. bound: the least that any mix of these ways has.
 random, image: side error over 1000 colours, and over the image. step: the side's largest in a gradient.
@@ -44,8 +55,8 @@ def _layout(row: dict[str, Any]) -> str:
     return (row["pattern"] or "own tile") + ("" if row["alternate"] == "off" else f", {row['alternate']}")
 
 
-def _scores(rows: list[dict[str, Any]]) -> str:
-    columns = [column for column in _COLUMNS if any(row[column[0]] is not None for row in rows)]
+def _scores(rows: list[dict[str, Any]], wanted: tuple[tuple[str, str, str], ...]) -> str:
+    columns = [column for column in wanted if any(row[column[0]] is not None for row in rows)]
     cells = [
         [row["method"], _layout(row), *("-" if row[k] is None else format(row[k], f) for k, _, f in columns)]
         for row in rows
@@ -68,4 +79,6 @@ def text(results: dict[str, Any]) -> str:
         eye = ",".join(f"{each:g}" for each in results["eye"])
         return f"{name} from {eye} mm, simulated\n\n{_evenness(results['evenness'])}"
     right, above = results["angle"]
-    return f"{name} from {right:g}°,{above:g}°, simulated\n\n{_scores(results['methods'])}\n\n{_LEGEND}"
+    flat, pictures = (_scores(results["methods"], columns) for columns in (_COLUMNS, _PICTURE_COLUMNS))
+    parts = "Flat colours", flat, _LEGEND, "Pictures", pictures, _PICTURE_LEGEND
+    return "\n\n".join([f"{name} from {right:g}°,{above:g}°, simulated", *parts])

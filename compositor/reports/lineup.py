@@ -17,7 +17,7 @@ def _rows(split: str, settings: Settings) -> list[tuple[str, Settings]]:
 def lineup(settings: Settings) -> list[tuple[str, Settings]]:
     """What the user fixed holds for every row; what they left open is varied."""
     rows = [(UNTREATED, settings.untreated(calibrated=True))]
-    if settings.split is not None or settings.privacy:
+    if settings.split is not None or settings.privacy or settings.seats:
         return [*rows, ("your settings", settings)]
     splits = [split for split in SPLITS if split != "off"]
     rows += [row for split in splits for row in _rows(split, settings)]

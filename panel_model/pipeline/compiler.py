@@ -82,7 +82,7 @@ def _completed(panel: Panel, settings: Settings) -> Settings:
     return settings.with_hints(
         ways=pattern(settings.pattern).ways if settings.pattern else OWN_TILE_WAYS if split.own_tile else 2,
         guard=split.guards,
-        angle=max((seat[:2] for seat in settings.seats), key=np.linalg.norm, default=panel.side),
+        angle=settings.widest_seat or panel.side,
         refresh=USUAL_REFRESH,
         ambient=ambient_light(panel, settings),
         distance=min(float(np.linalg.norm(eye)), 20000) if eye else USUAL_DISTANCE,

@@ -6,12 +6,10 @@ import numpy as np
 
 from panel_model.arrays import Floats, Ints
 from panel_model.methods import polarity
-from panel_model.methods.alternation import dc_imbalance, held_frames, hold_seconds
-from panel_model.panel.lag import lagged
+from panel_model.methods.alternation import dc_imbalance
 from panel_model.panel.model import Panel
-from panel_model.pipeline import reference
 from panel_model.pipeline.plan import Plan
-from panel_model.scoring import metrics
+from panel_model.scoring import metrics, pictures
 from panel_model.scoring.bound import least_error
 from panel_model.vision.colour import COLOUR_CHECKER, ciede2000
 from panel_model.vision.geometry import HEAD_ON, Angle, cone
@@ -71,30 +69,10 @@ def _pixel_light(panel: Panel, plan: Plan, colours: Ints) -> Floats:
 
 def image_error(panel: Panel, plan: Plan, picture: Ints, angle: Angle) -> float:
     """Through the reference, guards and all: the light of each tile of ways against what was meant."""
-    panel = panel.turned_to(plan.settings.rotation)
-    across, down = np.lcm(plan.tile, plan.block)
-    picture = np.pad(picture, ((0, -len(picture) % down), (0, -picture.shape[1] % across), (0, 0)), "edge")
-
-    def tile_means(light: Floats) -> Floats:
-        return light.reshape(len(light) // down, down, -1, across, 3).mean(axis=(1, 3))
-
-    def levels(frame: int) -> Floats:
-        return reference.levels_of(plan, reference.render(plan, picture, frame))
-
-    hold = hold_seconds(plan.settings)
-    frames_held = held_frames(plan.settings)
-    starts = range(0, min(plan.cycle, 8 * frames_held), frames_held)
-    light = np.zeros(picture.shape)
-    for frame in starts:
-        shown = (
-            [levels(frame)]
-            if len(plan.pattern) == 1
-            else lagged(panel, levels(frame), levels(frame + frames_held), hold)
-        )
-        light += np.mean([panel.emit(each, angle) for each in shown], axis=0) / len(starts)
-    seen = tile_means(light) / (np.maximum(panel.white(angle), 1e-9) * plan.settings.peak)
-    meant = tile_means(metrics.intended_light(plan, picture)) / panel.white()
-    return float(ciede2000(metrics.lab_of(panel, seen), metrics.lab_of(panel, meant)).mean())
+    across, down = np.lcm(plan.tile, plan.block).tolist()
+    picture = pictures.in_whole(picture, across, down)
+    seen, meant = pictures.seen_light(panel, plan, picture, angle), pictures.meant_light(panel, plan, picture)
+    return pictures.block_error(panel, seen, meant, (across, down))
 
 
 def _polarity_imbalance(panel: Panel, plan: Plan) -> float:

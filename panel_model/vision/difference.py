@@ -34,8 +34,8 @@ _SENSITIVITY = np.array([
 """At 100 cd/m², for each opponent channel and each of `_FREQUENCIES` in cycles a degree."""
 
 _BANDS = 6
-_EXPONENT = 2.26
-_CEILING = 367.0
+EXPONENT = 2.26
+CEILING = 367.0
 """An error that is plain to see gets no worse without end."""
 _MASKING_EXPONENTS = np.array([1.3, 2.9, 3.7])[:, None, None]
 _MASKING = np.array([[0.88, 5.9, 14.0], [0.016, 1.27, 0.5], [0.05, 0.15, 0.7]])
@@ -98,51 +98,51 @@ class VisibleDifference:
         """`to_xyz` takes the channels' shares of white to XYZ over white's XYZ."""
         self._size = intended.shape[1], intended.shape[2]
         opponent = _XYZ_TO_OPPONENT @ (to_xyz * _D65[:, None])
-        self._opponent = (opponent[[0, 1, 2, 0]] / opponent[0].sum()).astype(np.float32)
+        self.opponent = (opponent[[0, 1, 2, 0]] / opponent[0].sum()).astype(np.float32)
         down, across = fft.fftfreq(self._size[0])[:, None], fft.rfftfreq(self._size[1])
         places = np.array([-1, 0, 1])[:, None, None] / 3
         aperture = np.sinc(down) * np.sinc(across) * np.exp(-2j * np.pi * across * places)
-        self._aperture = aperture.astype(np.complex64)
+        self.aperture = aperture.astype(np.complex64)
 
-        self._bands = [_Band.of(octave, self._size) for octave in range(_BANDS)]
-        self._intended, self._weights = [], []
-        spectrum = self._spectrum(intended)
-        for octave, band in enumerate(self._bands):
+        self.bands = [_Band.of(octave, self._size) for octave in range(_BANDS)]
+        self.intended, self.weights = [], []
+        spectrum = self.spectrum(intended)
+        for octave, band in enumerate(self.bands):
             contrast, background = band.contrast(spectrum)
             gain = sensitivity(0.484 * per_degree / 2**octave, background * WHITE)
             detail = fft.irfft2(fft.rfft2(np.abs(contrast) * gain) * band.pooling, band.size)
             masking = np.tensordot(_MASKING, np.maximum(_MASKING_GAIN * detail, 0) ** _MASKING_EXPONENTS, 1)
-            self._intended.append(contrast)
-            self._weights.append((gain**_EXPONENT / (1 + masking)).astype(np.float32))
+            self.intended.append(contrast)
+            self.weights.append((gain**EXPONENT / (1 + masking)).astype(np.float32))
 
-    def _spectrum(self, light: Floats) -> np.ndarray:
-        spectrum = fft.rfft2(light.astype(np.float32) + np.float32(_GLARE), norm="forward") * self._aperture
-        return _mixed(self._opponent, spectrum)
+    def spectrum(self, light: Floats) -> np.ndarray:
+        spectrum = fft.rfft2(light.astype(np.float32) + np.float32(_GLARE), norm="forward") * self.aperture
+        return _mixed(self.opponent, spectrum)
 
     def loss(self, seen: Floats) -> tuple[float, Floats]:
         """The drop in quality in just-objectionable differences (JOD), and its gradient in `seen`."""
-        spectrum = self._spectrum(seen)
+        spectrum = self.spectrum(seen)
         back = np.zeros_like(spectrum)
         total = 1e-12
-        for band, intended, weight in zip(self._bands, self._intended, self._weights, strict=True):
+        for band, intended, weight in zip(self.bands, self.intended, self.weights, strict=True):
             contrast, background = band.contrast(spectrum)
             error = contrast - intended
             size = np.abs(error) + np.float32(1e-6)
-            slope = weight * size ** np.float32(_EXPONENT - 1)
-            softening = 1 / (1 + slope * size / _CEILING)
+            slope = weight * size ** np.float32(EXPONENT - 1)
+            softening = 1 / (1 + slope * size / CEILING)
             visible = slope * size * softening
             energy = np.mean(visible * visible, axis=(1, 2), keepdims=True)
             total += float(np.sum(energy.astype(float) ** 2))
 
             pull = (
                 np.copysign(visible * slope * softening * softening, error)
-                * (4 * _EXPONENT * energy)
+                * (4 * EXPONENT * energy)
                 / background
             )
             planes = np.concatenate([pull, -np.sum(pull * contrast, axis=0, keepdims=True)])
             back[:, band.rows, : band.filters.shape[-1]] += fft.rfft2(planes, norm="forward") * band.filters
         drop = 0.0264 * total**0.2325
-        gradient = fft.irfft2(_mixed(self._opponent.T, back) * self._aperture.conj(), self._size)
+        gradient = fft.irfft2(_mixed(self.opponent.T, back) * self.aperture.conj(), self._size)
         return drop, gradient * np.float32(0.2325 * drop / total)
 
 

@@ -8,6 +8,9 @@ import numpy as np
 
 from panel_model.arrays import Floats, Ints
 
+ASSUMED_DENSITY = 80.0
+"""Pixels a degree where the screen is unknown: a 27-inch 4K one from 70 cm."""
+
 FIELD_DEGREES = 30.0
 """The size of a screen, as the eye adapts to it."""
 

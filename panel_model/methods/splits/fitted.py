@@ -11,10 +11,8 @@ from panel_model.methods.fitting.tile import tile
 from panel_model.methods.mixer import Mixer
 from panel_model.settings import Settings
 from panel_model.vision.geometry import HEAD_ON, Angle
-from panel_model.vision.visibility import pixels_per_degree
+from panel_model.vision.visibility import ASSUMED_DENSITY, pixels_per_degree
 
-ASSUMED_DENSITY = 80.0
-"""Pixels a degree: a 27-inch 4K screen from 70 cm."""
 INVISIBLE = 0.05
 """JOD. Shown this picture and the untreated one, 51 people in 100 would pick the right one as better."""
 

@@ -1,0 +1,141 @@
+"""The fitted split, judged on rendered pixels by colour-science and scikit-image."""
+
+import colour
+import numpy as np
+import pytest
+from scipy.ndimage import gaussian_filter
+from skimage import data
+from skimage.metrics import structural_similarity
+
+from compositor import Settings, load_panel, make_plan, render
+from panel_model.methods.fitting import descent
+from panel_model.pipeline.compiler import compile_plan
+from tests.support import s_curve_panel
+
+GREYS = np.repeat(np.arange(256, dtype=np.uint8)[:, None], 3, axis=1)
+COLOURS = np.vstack([GREYS, np.random.default_rng(0).integers(0, 256, (300, 3), np.uint8)])
+SIDE = (50, 0)
+
+
+def plan_for(**settings):
+    return make_plan(load_panel("va"), Settings(**settings))
+
+
+def shown(plan, picture, angle):
+    """Each subpixel's share of white, on `va`."""
+    drive, curve = render(plan, picture, backend="cpu"), load_panel("va").curve(angle, plan.bits)
+    return (curve / curve[-1])[drive >> (8 * drive.itemsize - plan.bits), np.arange(3)]
+
+
+def patches(plan, colours, angle=(0, 0), size=8):
+    """(colours, size, size, 3) light."""
+    flat = colours.repeat(size, axis=0)[:, None].repeat(size, axis=1)
+    return shown(plan, flat, angle).reshape(-1, size, size, 3)
+
+
+def lab(light):
+    return colour.XYZ_to_Lab(light @ colour.RGB_COLOURSPACES["sRGB"].matrix_RGB_to_XYZ.T)
+
+
+def flat_lab(plan, colours, angle=(0, 0), size=8):
+    return lab(patches(plan, colours, angle, size).mean(axis=(1, 2)))
+
+
+def likeness(plan, picture, angle):
+    """SSIM of what an eye that just loses the pixels would see."""
+    views = shown(plan, picture, angle), shown(plan_for(split="off"), picture, (0, 0))
+    seen, meant = (gaussian_filter(light, (1.3, 1.3, 0)) ** (1 / 2.2) for light in views)
+    return structural_similarity(seen, meant, channel_axis=2, data_range=1)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {},
+        {"strength": 0.5},
+        {"bits": 6},
+        {"bits": 10},
+        {"target": "srgb"},
+        {"peak": 0.7},
+        {"white": 120},
+        {"temperature": 4500},
+        {"subpixels": "bgr"},
+    ],
+    ids=str,
+)
+def test_flat_tones_are_kept_head_on_and_greys_are_smooth_from_the_side(settings):
+    size = 64 if settings.get("bits") == 6 else 8  # A whole tile of the dither.
+    fitted = plan_for(split="fitted", **settings)
+    unsplit = plan_for(split="off", **settings | {"bits": 10, "strength": None})
+    assert colour.delta_E(flat_lab(fitted, COLOURS, size=size), flat_lab(unsplit, COLOURS)).max() < 1
+    side = flat_lab(fitted, GREYS, SIDE, size)
+    assert colour.delta_E(side[1:], side[:-1]).max() < 2
+
+
+@pytest.mark.parametrize("settings", [{"split": "fitted"}, {}, {"seats": ["0,0", "50,0"]}], ids=str)
+def test_black_and_white_stay_exact(settings):
+    picture = np.random.default_rng(0).choice(np.uint8([0, 255]), (64, 64, 3))
+    assert np.array_equal(render(plan_for(**settings), picture, backend="cpu"), picture)
+
+
+@pytest.mark.parametrize("subpixels", ["rgb", "bgr"])
+def test_every_level_is_balanced_under_every_common_inversion(subpixels):
+    light = patches(plan_for(split="fitted", subpixels=subpixels), GREYS)
+    y, x, channel = np.indices((8, 8, 3))
+    column = 3 * x + channel
+    for flips in (y, column, column + y, column + y // 2):
+        assert np.abs((light * (-1.0) ** flips).sum(axis=(1, 2))).max() < 1e-9
+
+
+def test_a_pixel_depends_on_no_neighbour():
+    plan, random = plan_for(split="fitted"), np.random.default_rng(0)
+    first, second = random.integers(0, 256, (2, 40, 40, 3), np.uint8)
+    kept = random.random(first.shape) < 0.3
+    drives = [render(plan, each, backend="cpu") for each in (first, np.where(kept, first, second))]
+    assert np.array_equal(drives[0][kept], drives[1][kept])
+
+
+@pytest.mark.parametrize("name", ["astronaut", "coffee"])
+def test_a_photograph_from_the_side_beats_untreated_and_guarded_splits(name):
+    picture = getattr(data, name)()[64:256, 128:320]
+    rivals = [plan_for(split="off"), plan_for(split="linear", ways=8), plan_for(split="optimal")]
+    fitted = plan_for(split="fitted")
+    assert likeness(fitted, picture, SIDE) > max(likeness(each, picture, SIDE) for each in rivals) + 0.03
+    assert likeness(fitted, picture, (0, 0)) > likeness(plan_for(ways=8), picture, (0, 0))
+
+
+def test_strength_trades_one_viewer_against_the_other():
+    picture = data.chelsea()[64:192, 128:256]
+    plans = [plan_for(strength=strength) for strength in (0, 0.2, 0.4, 0.6, 0.8, 1)]
+    head_on, side = (np.diff([likeness(plan, picture, angle) for plan in plans]) for angle in ((0, 0), SIDE))
+    assert (head_on < 0).all() and (side > 0).all()
+
+
+def test_the_default_is_fitted_and_stronger_where_pixels_are_finer():
+    assumed, fine = plan_for(), plan_for(ppi=80, distance=4000)
+    assert (assumed.settings.split, fine.settings.split) == ("fitted", "fitted")
+    assert 0.1 < assumed.settings.strength < fine.settings.strength - 0.1
+    assert "80 pixels a degree" in assumed.notes[0] and "unknown" not in " ".join(fine.notes)
+    assert likeness(assumed, data.astronaut()[:256, :256], (0, 0)) > 0.98
+    assert np.array_equal(make_plan(load_panel("va"), assumed.settings).tables, assumed.tables)
+
+
+@pytest.mark.parametrize(
+    "option", [{"ways": 4}, {"pattern": "checker"}, {"guard": "edge"}, {"average": True}]
+)
+def test_an_option_of_the_patterns_keeps_the_optimal_split(option):
+    assert plan_for(**option).settings.split == "optimal"
+
+
+def test_one_viewer_gets_no_pattern_unless_they_ask():
+    viewer = {"eye": "0,0,600", "screen": "600x340", "ppi": 194}
+    assert not plan_for(**viewer).is_split
+    assert plan_for(**viewer, strength=1).is_split
+
+
+def test_a_fit_is_deterministic_and_reports_its_progress(monkeypatch):
+    monkeypatch.setattr(descent, "STEPS", 12)
+    reports = []
+    first = compile_plan(s_curve_panel(), Settings(split="fitted"), progress=reports.append)
+    assert first.is_split and reports == sorted(reports) and reports[-1] > 0.9
+    assert np.array_equal(compile_plan(s_curve_panel(), Settings(split="fitted")).tables, first.tables)

@@ -1,0 +1,86 @@
+import colour
+import numpy as np
+import pytest
+
+from compositor import OffaxisError, Settings, load_panel, make_plan, render
+from panel_model.vision.colour import COLOUR_CHECKER
+from panel_model.vision.geometry import directions, eye_position
+from tests.panel_model.methods.test_fitted import GREYS, flat_lab, lab, plan_for
+
+TWO = ["0,0", "50,0"]
+
+
+def error(plan, angle):
+    meant = flat_lab(plan_for(split="off"), COLOUR_CHECKER)
+    return colour.delta_E(flat_lab(plan, COLOUR_CHECKER, angle, 64), meant).mean()
+
+
+def test_two_seats_share_the_error_and_are_told_so():
+    plan = plan_for(seats=TWO)
+    errors = [error(plan, angle) for angle in ((0, 0), (50, 0))]
+    assert max(errors) < 6 and abs(errors[0] - errors[1]) < 1.5
+    head_on, side = plan.notes[-2:]
+    assert head_on.startswith("seat 0,0 gives up") and side.startswith("seat 50,0 gains")
+    assert float(side.split(" to ")[1].split()[0]) == pytest.approx(errors[1], abs=0.2)
+    for angle in ((0, 0), (50, 0)):
+        greys = flat_lab(plan, GREYS, angle, 64)
+        assert colour.delta_E(greys[1:], greys[:-1]).max() < 2
+
+
+@pytest.mark.parametrize(
+    ("settings", "most"),
+    [({"strength": 0}, 15), ({"strength": 0.5}, 15), ({"split": "off"}, 15), ({"split": "optimal"}, 11)],
+    ids=str,
+)
+def test_with_any_split_the_worst_seat_is_better_off_than_untreated(settings, most):
+    plan = plan_for(seats=TWO, **settings)
+    assert max(error(plan, (0, 0)), error(plan, (50, 0))) < most < error(plan_for(split="off"), (50, 0))
+
+
+@pytest.mark.parametrize("seats", [["50,0"], ["50,0", "50,0,900"]])
+def test_one_direction_needs_no_pattern(seats):
+    plan = plan_for(seats=seats, split="fitted")
+    assert not plan.is_split and error(plan, (50, 0)) < 0.3
+
+
+@pytest.mark.parametrize("panel", ["va", "ideal"])
+def test_a_seat_with_nothing_to_mend_changes_no_pixel(panel):
+    plan = make_plan(load_panel(panel), Settings(seats=["0,0"] if panel == "va" else TWO))
+    picture = GREYS[None].repeat(64, axis=0)
+    assert np.array_equal(render(plan, picture, backend="cpu"), picture)
+
+
+def test_one_seat_at_a_known_screen_is_viewer_mode():
+    seated = plan_for(seats=["20,10,500"], screen="600x340")
+    assert np.array_equal(seated.tables, plan_for(eye=eye_position((20, 10), 500), screen="600x340").tables)
+
+
+def test_with_a_known_screen_each_place_is_corrected_for_its_own_angles():
+    panel, grey = load_panel("va"), np.full((360, 640, 3), 110, np.uint8)
+    meant = lab(panel.curve()[110] / panel.white())
+
+    def worst(plan):
+        drive, errors = render(plan, grey, backend="cpu"), []
+        for left in (0, 288, 576):
+            for seat in ((0, 0), (50, 0)):
+                angle = directions(eye_position(seat, 600), ((left + 32) / 640 - 0.5) * 600, 0)
+                light = panel.emit(drive[152:216, left : left + 64] / 255, angle) / panel.white(angle)
+                errors.append(colour.delta_E(lab(light.mean(axis=(0, 1))), meant))
+        return max(errors)
+
+    assert worst(plan_for(seats=TWO, screen="600x340", ppi=194)) < worst(plan_for(seats=TWO)) - 1
+
+
+def test_seats_displace_an_eye_and_contradict_privacy():
+    plan = plan_for(seats=TWO, split="off", eye="0,0,500", screen="600x340")
+    assert plan.settings.eye is None and "several seats" in plan.warnings[0]
+    assert Settings(eye="0,0,500").overridden(seats=TWO).eye is None
+    assert Settings(seats=TWO).overridden(eye="0,0,500").seats == ()
+    with pytest.raises(OffaxisError, match="--privacy"):
+        plan_for(seats=TWO, privacy=True)
+
+
+@pytest.mark.parametrize("seats", ["50", "0,0,10", "95,0", "0,0,600,1", "nan,0", ["0,0"] * 17, 5])
+def test_a_bad_seat_is_refused(seats):
+    with pytest.raises(OffaxisError, match="--seat"):
+        Settings(seats=seats)
