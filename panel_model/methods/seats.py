@@ -35,10 +35,9 @@ def _midway(mixer: Mixer, mix: Floats, angles: Sequence[Angle]) -> Floats:
 def levels(mixer: Mixer, mixes: Floats, zones: Sequence[Sequence[Angle]], driven: Floats) -> Floats:
     """(zones, variants, levels) to split in place of the `driven` levels. A zone lists its seats' angles."""
     settings, wanted = mixer.settings, mixer.intended(mixer.tones)
-    if SPLITS[str(settings.split)].own_tile and len(settings.seats) > 1:
+    if SPLITS[str(settings.split)].own_tile and settings.strength == 1 and len(mixer.schedule.shares) > 1:
         # The fit has struck its own balance for the centre, and every other place follows that.
-        centre = np.maximum.accumulate(_midway(mixer, mixes[-1], zones[len(zones) // 2]))
-        wanted = wanted + (settings.strength or 0) * (centre - wanted)
+        wanted = np.maximum.accumulate(_midway(mixer, mixes[-1], zones[len(zones) // 2]))
     asked = []
     for mix in mixes:
         seen = np.array([_midway(mixer, mix, angles) for angles in zones])

@@ -144,13 +144,19 @@ def test_evaluate_scores_every_method_and_plots(cli, tmp_path):
     status, out, _ = cli("evaluate", tmp_path / "skin.png", "--json", "--plot", tmp_path / "plot.png")
     untreated, *treated = json.loads(out)["methods"]
     assert status == 0
-    assert {row["split"] for row in treated} == {"linear", "power", "adaptive", "ratio", "optimal"}
-    assert {row["ways"] for row in treated} == {2, 4, 8}
+    assert {row["split"] for row in treated} == {"linear", "power", "adaptive", "ratio", "optimal", "fitted"}
+    assert {row["ways"] for row in treated} == {2, 4, 8, 16}
     assert untreated["side_error"] == pytest.approx(untreated["bound"], rel=0.001)
     for row in treated:
         assert row["side_error"] < untreated["side_error"]
         assert row["image_error"] < untreated["image_error"]
         assert row["luminance_error"] < 0.006
+        assert row["picture_side_error"] < untreated["picture_side_error"]
+        assert (
+            row["picture_head_on_quality"]
+            <= untreated["picture_head_on_quality"]
+            == pytest.approx(10, abs=0.01)
+        )
         assert row["pattern_contrast"] > 0.1
         assert row["dc_imbalance"] == (row["alternate"] == "every-frame")
     assert np.array(Image.open(tmp_path / "plot.png")).std() > 10

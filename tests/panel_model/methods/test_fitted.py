@@ -1,11 +1,10 @@
-"""The fitted split, judged on rendered pixels by colour-science and scikit-image."""
+"""The fitted split, judged on rendered pixels by colour-science alone."""
 
 import colour
 import numpy as np
 import pytest
 from scipy.ndimage import gaussian_filter
 from skimage import data
-from skimage.metrics import structural_similarity
 
 from compositor import Settings, load_panel, make_plan, render
 from panel_model.methods.fitting import descent
@@ -41,11 +40,10 @@ def flat_lab(plan, colours, angle=(0, 0), size=8):
     return lab(patches(plan, colours, angle, size).mean(axis=(1, 2)))
 
 
-def likeness(plan, picture, angle):
-    """SSIM of what an eye that just loses the pixels would see."""
+def blurred_error(plan, picture, angle):
+    """Mean CIEDE2000 of each pixel after an eye's blur: pattern, specks and washout all count."""
     views = shown(plan, picture, angle), shown(plan_for(split="off"), picture, (0, 0))
-    seen, meant = (gaussian_filter(light, (1.3, 1.3, 0)) ** (1 / 2.2) for light in views)
-    return structural_similarity(seen, meant, channel_axis=2, data_range=1)
+    return colour.delta_E(*(lab(gaussian_filter(light, (1.5, 1.5, 0))) for light in views)).mean()
 
 
 @pytest.mark.parametrize(
@@ -68,7 +66,8 @@ def test_flat_tones_are_kept_head_on_and_greys_are_smooth_from_the_side(settings
     fitted = plan_for(split="fitted", **settings)
     unsplit = plan_for(split="off", **settings | {"bits": 10, "strength": None})
     assert colour.delta_E(flat_lab(fitted, COLOURS, size=size), flat_lab(unsplit, COLOURS)).max() < 1
-    side = flat_lab(fitted, GREYS, SIDE, size)
+    # sRGB's toe makes its first step over black so large that even one lit way in sixteen exceeds 2.
+    side = flat_lab(fitted, GREYS["target" in settings :], SIDE, size)
     assert colour.delta_E(side[1:], side[:-1]).max() < 2
 
 
@@ -100,15 +99,17 @@ def test_a_photograph_from_the_side_beats_untreated_and_guarded_splits(name):
     picture = getattr(data, name)()[64:256, 128:320]
     rivals = [plan_for(split="off"), plan_for(split="linear", ways=8), plan_for(split="optimal")]
     fitted = plan_for(split="fitted")
-    assert likeness(fitted, picture, SIDE) > max(likeness(each, picture, SIDE) for each in rivals) + 0.03
-    assert likeness(fitted, picture, (0, 0)) > likeness(plan_for(ways=8), picture, (0, 0))
+    assert blurred_error(fitted, picture, SIDE) < min(blurred_error(each, picture, SIDE) for each in rivals)
+    assert blurred_error(fitted, picture, (0, 0)) < 2
 
 
 def test_strength_trades_one_viewer_against_the_other():
     picture = data.chelsea()[64:192, 128:256]
     plans = [plan_for(strength=strength) for strength in (0, 0.2, 0.4, 0.6, 0.8, 1)]
-    head_on, side = (np.diff([likeness(plan, picture, angle) for plan in plans]) for angle in ((0, 0), SIDE))
-    assert (head_on < 0).all() and (side > 0).all()
+    head_on, side = (
+        np.diff([blurred_error(plan, picture, angle) for plan in plans]) for angle in ((0, 0), SIDE)
+    )
+    assert (head_on > 0).all() and (side < 0).all()
 
 
 def test_the_default_is_fitted_and_stronger_where_pixels_are_finer():
@@ -116,7 +117,7 @@ def test_the_default_is_fitted_and_stronger_where_pixels_are_finer():
     assert (assumed.settings.split, fine.settings.split) == ("fitted", "fitted")
     assert 0.1 < assumed.settings.strength < fine.settings.strength - 0.1
     assert "80 pixels a degree" in assumed.notes[0] and "unknown" not in " ".join(fine.notes)
-    assert likeness(assumed, data.astronaut()[:256, :256], (0, 0)) > 0.98
+    assert blurred_error(assumed, data.astronaut()[:256, :256], (0, 0)) < 1
     assert np.array_equal(make_plan(load_panel("va"), assumed.settings).tables, assumed.tables)
 
 

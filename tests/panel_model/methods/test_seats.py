@@ -27,14 +27,14 @@ def test_two_seats_share_the_error_and_are_told_so():
         assert colour.delta_E(greys[1:], greys[:-1]).max() < 2
 
 
-@pytest.mark.parametrize(
-    ("settings", "most"),
-    [({"strength": 0}, 15), ({"strength": 0.5}, 15), ({"split": "off"}, 15), ({"split": "optimal"}, 11)],
-    ids=str,
-)
-def test_with_any_split_the_worst_seat_is_better_off_than_untreated(settings, most):
-    plan = plan_for(seats=TWO, **settings)
-    assert max(error(plan, (0, 0)), error(plan, (50, 0))) < most < error(plan_for(split="off"), (50, 0))
+def test_tone_alone_helps_the_worst_seat_and_any_pattern_helps_more():
+    def worst(**settings):
+        return max(error(plan_for(**settings), angle) for angle in ((0, 0), (50, 0)))
+
+    tone_alone = worst(seats=TWO, split="off")
+    assert tone_alone < 0.6 * worst(split="off")
+    assert worst(seats=TWO, strength=0) == pytest.approx(tone_alone)
+    assert max(worst(seats=TWO, strength=0.5), worst(seats=TWO, split="optimal")) < tone_alone
 
 
 @pytest.mark.parametrize("seats", [["50,0"], ["50,0", "50,0,900"]])
