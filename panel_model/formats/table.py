@@ -38,7 +38,7 @@ def parse_table(text: str) -> Readings:
 
 def _header(lines: list[Word]) -> tuple[str, int, list[str]]:
     """The separator, the line and the headings. A title above them may hold the same words."""
-    candidates = []
+    candidates: list[tuple[tuple[int, ...], tuple[str, int, list[str]]]] = []
     for line, content in lines:
         if candidates and content.lstrip('" ')[:1].isdigit():
             break

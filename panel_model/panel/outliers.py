@@ -111,7 +111,7 @@ def _odd_repeats(seen: Floats, expected: Floats | None, tolerance: float) -> Mas
 def _worst_run(places: Floats, curve: Floats, tolerance: float, rises: bool) -> list[int]:
     """Neighbouring levels that lie further from the chord past them than any bend or noise explains."""
     slopes = np.diff(curve, axis=0) / np.diff(places)[:, None]
-    best, found, noise = 0.0, [], 0.0
+    best, found, noise = 0.0, [], np.zeros(1)
     for length in range(1, min(_LONGEST_RUN, len(places) // 5) + 1):
         before = np.arange(len(places) - length - 1)
         after = before + length + 1
