@@ -42,9 +42,14 @@ def _monitor_line(monitor: dict[str, Any]) -> str:
     if not monitor["treated"]:
         return f"{place}, untouched"
     settings = monitor["settings"]
-    split = "{split} split, {pattern}, strength {strength:g}" if settings["split"] != "off" else "no split"
-    motion = "alternating" if monitor["alternating"] else "still"
-    return f"{place}, panel {settings['panel']}, {split.format(**settings)}, {motion}"
+    parts = [place, f"panel {settings['panel']}"]
+    if settings["split"] == "off":
+        parts.append("no split")
+    else:
+        parts += [f"{settings['split']} split", settings["pattern"], f"strength {settings['strength']:g}"]
+    if settings["eye"]:
+        parts.append("eye at {:g},{:g},{:g}".format(*settings["eye"]))
+    return ", ".join(filter(None, [*parts, "alternating" if monitor["alternating"] else "still"]))
 
 
 @ctl.command()

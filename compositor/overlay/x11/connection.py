@@ -24,7 +24,7 @@ _MOST_EVENTS = 2000
 def server_kind() -> str | None:
     """What answers at $DISPLAY: Xwayland, a native server, or nothing."""
     try:
-        link = xcffib.connect()
+        link: Any = xcffib.connect()
     except xcffib.ConnectionException:
         return None
     try:
@@ -55,6 +55,7 @@ class XConnection:
                 f"cannot open the display {os.environ.get('DISPLAY')}; run this on an X11 desktop"
             ) from error
         self.core = self.link.core
+        self.descriptor: int = self.link.get_file_descriptor()
         self.number: int = self.link.pref_screen
         self.screen = self.link.setup.roots[self.number]
         self.root: int = self.screen.root
@@ -85,8 +86,10 @@ class XConnection:
         return bool(self.core.QueryExtension(len(extension), extension).reply().present)
 
     def close(self) -> None:
-        with suppress(xcffib.ConnectionException):
+        try:
             self.link.disconnect()
+        except xcffib.ConnectionException:  # Older releases of xcffib will not close a dead connection.
+            os.close(self.descriptor)
 
     @cached_property
     def red_is_low(self) -> bool:
