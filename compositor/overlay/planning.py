@@ -76,7 +76,7 @@ def _compile(
 ) -> tuple[MonitorPlan, list[str]]:
     settings = settings_for(options, monitor, bits)
     warnings = [note] if (note := assumption(options.config, options.flags, monitor.name)) else []
-    if monitor.resampling and settings.split != "off" and not options.force:
+    if monitor.resampling and _may_split(settings) and not options.force:
         settings = replace(settings, split="off", alternate="off", average=False, ways=None, privacy=None)
         warnings.append(
             f"{monitor.resampling}, which would turn the pattern into moiré, so tones are not split; "
@@ -96,8 +96,9 @@ def _compile(
 
 def settings_for(options: OverlayOptions, monitor: Monitor, bits: int) -> Settings:
     """Flags win over the monitor's section, that over the rest of the file, and all over EDID's hints."""
-    given = {**options.config.monitors.get(monitor.name, {}), **options.flags}
-    settings = replace(options.config.settings, **given)
+    own = options.config.monitors.get(monitor.name, {})
+    given = {*own, *options.flags}
+    settings = options.config.settings.overridden(**own).overridden(**options.flags)
     if settings.bits > bits:
         raise OffaxisError(
             f"--bits {settings.bits} needs a desktop of depth 30, and this one has 24; drop it"
@@ -109,6 +110,13 @@ def settings_for(options: OverlayOptions, monitor: Monitor, bits: int) -> Settin
     if "rotation" not in {*given, *options.config.named}:
         settings = replace(settings, rotation=90 * monitor.turns)
     return settings.on_screen(monitor.rect.size, monitor.millimetres).with_hints(refresh=monitor.refresh)
+
+
+def _may_split(settings: Settings) -> bool:
+    """One viewer gets no pattern without asking for it."""
+    alone = len(settings.seats) == 1 or (not settings.seats and (settings.eye or settings.track != "off"))
+    asked = settings.split or settings.strength or settings.pattern or settings.alternate != "off"
+    return settings.split != "off" and bool(asked or settings.privacy or not alone)
 
 
 def _changes_nothing(plan: Plan, bits: int) -> bool:

@@ -10,7 +10,7 @@ import moderngl
 
 from compositor.process import interrupts_deferred
 from compositor.ui.events import Button, Dropped, Event, Exposed, Key, Pointer, Typed, Wheel
-from compositor.ui.gl_window import GlfwLoader, GlWindow, last_error, require_display  # noqa: F401
+from compositor.ui.gl_window import GlWindow, require_display
 from panel_model.rect import Rect
 
 # Python sees Ctrl-C only when GLFW returns, so no wait lasts longer than this.

@@ -27,7 +27,7 @@ def test_a_desktop_with_everything_wrong(desk):
     desk.set_mode(320, 240)
     desk.set_edid(make_edid(native=(1366, 768), video=0x95))
     desk.run("xrandr", "--output", "screen", "--gamma", "1:0.8:0.6")
-    overlay = Overlay(desk, "--panel", "ideal")
+    overlay = Overlay(desk, "--panel", "ideal", "--split", "linear")
     desk.configure("split = = 3")
     found = checks(desk)
     assert found["compositor"]["found"] == "picom"

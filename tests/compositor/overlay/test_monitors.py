@@ -5,11 +5,12 @@ from types import SimpleNamespace
 import pytest
 
 from compositor.overlay.desktop import Monitor
-from compositor.overlay.planning import OverlayOptions, settings_for
+from compositor.overlay.planning import OverlayOptions, compile_plans, settings_for
 from compositor.overlay.x11.monitors import describe_output
 from compositor.store.config import Config
 from panel_model.formats.edid import parse_edid
 from panel_model.rect import Rect
+from panel_model.settings import Settings
 from tests.compositor.overlay.desk import Overlay, gradient
 from tests.compositor.overlay.twins import PLAIN, flags, treated, untouched
 from tests.panel_model.formats.edids import make_edid
@@ -77,12 +78,14 @@ def test_a_monitor_that_is_switched_off_and_on_gets_the_effect_back(twins):
 
 def test_edid_sets_the_density_hints_at_the_depth_and_stops_a_split_in_a_scaled_mode(twins):
     twins.wallpaper(gradient(480, 360))
-    overlay = twins.overlay(settings={"panel": "va"})
+    overlay = twins.overlay()
     assert overlay.ctl("status")["monitors"][0]["settings"]["ppi"] is None, "Xvfb's own size is invented"
     twins.covered.set_edid(make_edid(native=(480, 360), mm=(64, 48), video=0x95))
-    overlay.says("190 ppi")
+    overlay.settled(
+        lambda status: status["monitors"][0].get("settings", {}).get("ppi") == pytest.approx(190.5)
+    )
     overlay.says("try --bits 6")
-    twins.shows(treated(panel="va", screen="64x48"))
+    twins.shows(treated(**PLAIN, screen="64x48"))
     twins.set_mode(320, 240)
     overlay.says("the mode is 320x240 but the panel has 480x360 pixels")
     twins.shows(untouched)
@@ -116,3 +119,9 @@ def test_fractional_scaling_is_resampling_and_rotation_is_not():
     assert settings.screen == (296, 527) and settings.ppi == pytest.approx(92.7, abs=0.1)
     assert settings.rotation == 90
     assert settings_for(OverlayOptions(Config(), {"rotation": 0}), portrait, 8).rotation == 0
+
+
+def test_a_scaled_picture_is_no_concern_of_a_lone_viewer_and_a_flag_displaces_stored_seats():
+    options = OverlayOptions(Config(Settings(seats=["0,0", "40,0"])), {"panel": "tn", "eye": "0,0,500"})
+    compiled = compile_plans(options, [output(2880, 1620)], 8)
+    assert compiled.plans[0].plan.viewer and not compiled.warnings

@@ -27,7 +27,7 @@ def swap(window, real=glfw.swap_buffers):
     real(window)
 glfw.swap_buffers = swap
 """
-# As Mesa's DRI3 loader: unless its option was turned off by the time it loaded, a swap asks for adaptive sync.
+# As Mesa's DRI3 loader: a swap asks for adaptive sync, unless that option was off when it loaded.
 WITH_ADAPTIVE_SYNC = """
 import ctypes, subprocess
 def init(real=glfw.init):
@@ -36,7 +36,8 @@ def init(real=glfw.init):
     return real()
 def swap(window, real=glfw.swap_buffers):
     ours, value = str(glfw.get_x11_window(window)), str(int(glfw.adaptive))
-    subprocess.run(["xprop", "-id", ours, "-f", "_VARIABLE_REFRESH", "32c", "-set", "_VARIABLE_REFRESH", value])
+    name = "_VARIABLE_REFRESH"
+    subprocess.run(["xprop", "-id", ours, "-f", name, "32c", "-set", name, value])
     real(window)
 glfw.init, glfw.swap_buffers = init, swap
 """
