@@ -80,13 +80,14 @@ def _keyed(panel: Panel, plan: Plan, most_variants: int, most_levels: int) -> Ba
     channels = channels_of(panel, plan.bits)
     tones = np.stack([each.tone(tables[..., each.index, :] / white) for each in channels], axis=-2)
     middle = tones[len(tones) // 2]
+    mean_tones = [middle[0, plan.pattern[..., channel].ravel(), channel].mean(axis=0) for channel in range(3)]
     variants = _key_variants(middle.reshape(plan.variants, -1), most_variants)
     to_drive = [each.level(np.linspace(0, 1, 257) ** 2) * white + rounding for each in channels]
 
     whole = Baked.for_shader(plan)
     arrays = {name: array for name, array in whole.arrays.items() if name != "TABLES"} | {
         "KEY_TONES": np.rint(np.sqrt(tones[:, variants][..., levels]) * 65535).astype(np.uint16),
-        "LEVEL_POSITION": np.stack([_positions(unsplit, levels) for unsplit in middle[0, 0]]),
+        "LEVEL_POSITION": np.stack([_positions(tone, levels) for tone in mean_tones]),
         "VARIANT_POSITION": _positions(np.arange(plan.variants, dtype=float), variants),
         "TO_DRIVE": np.rint(to_drive).astype(np.uint16),
     }

@@ -10,6 +10,8 @@ import numpy as np
 from PIL import Image, ImageGrab
 
 from compositor.export import hosts
+from compositor.export.baked import defines
+from compositor.export.table_picture import TablePicture, shader_body
 from compositor.gpu.textures import Canvas, exact_texture, with_alpha
 from panel_model.pipeline import reference
 from tests.compositor.media.pictures import ffmpeg
@@ -23,6 +25,20 @@ void main() {
     v_texcoord = vec2(gl_VertexID & 1, gl_VertexID >> 1) * 2.0;
     gl_Position = vec4(v_texcoord * 2.0 * zoom - 1.0, 0.0, 1.0);
 }"""
+
+GLSL_120_VERTEX = """#version 330
+void main() { gl_Position = vec4(vec2(gl_VertexID & 1, gl_VertexID >> 1) * 4.0 - 1.0, 0.0, 1.0); }"""
+GLSL_120_HOST = """#version 120
+%s
+uniform sampler2D screen, tables;
+uniform vec3 size_and_frame;
+vec3 colour_at(vec2 pixel) { return texture2D(screen, (pixel + 0.5) / size_and_frame.xy).rgb; }
+vec3 table_texel(vec2 uv) { return texture2D(tables, uv).rgb; }
+%s
+void main() {
+    gl_FragColor = vec4(halftoned(floor(gl_FragCoord.xy), size_and_frame.xy, size_and_frame.z), 1.0);
+}
+"""
 
 FIRMWARE = """
 #include <stdio.h>
@@ -72,6 +88,18 @@ def in_hyprland(gl, text, picture, monitor=0, transform=0, bits=8, zoom=1):
     if program.get("wl_output", None) is not None:
         program["wl_output"] = monitor
     return np.rot90(drawn(gl, program, {"tex": with_alpha(np.rot90(picture, transform))}, bits), -transform)
+
+
+def glsl_120(tables):
+    return GLSL_120_HOST % (defines(tables.constants), shader_body())
+
+
+def in_glsl_120(gl, plan, picture, frame=0):
+    tables = TablePicture.of(plan)
+    program = gl.program(GLSL_120_VERTEX, glsl_120(tables))
+    program["size_and_frame"] = (*picture.shape[1::-1], frame)
+    pixels = drawn(gl, program, {"screen": with_alpha(picture), "tables": tables.texels}, plan.bits)
+    return pixels >> (-plan.bits % 8)
 
 
 def in_c(folder, plan, picture, frame=0, compiler="tcc"):

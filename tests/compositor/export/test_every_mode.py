@@ -5,26 +5,10 @@ import subprocess
 import numpy as np
 import pytest
 
-from compositor.export.baked import defines
-from compositor.export.table_picture import TablePicture, shader_body
+from compositor.export.table_picture import TablePicture
 from compositor.gpu import verification
-from compositor.gpu.textures import with_alpha
-from tests.compositor.export.hosts import codes_due, drawn, in_c
+from tests.compositor.export.hosts import codes_due, glsl_120, in_c, in_glsl_120
 from tests.support import s_curve_panel
-
-VERTEX = """#version 330
-void main() { gl_Position = vec4(vec2(gl_VertexID & 1, gl_VertexID >> 1) * 4.0 - 1.0, 0.0, 1.0); }"""
-HOST = """#version 120
-%s
-uniform sampler2D screen, tables;
-uniform vec3 size_and_frame;
-vec3 colour_at(vec2 pixel) { return texture2D(screen, (pixel + 0.5) / size_and_frame.xy).rgb; }
-vec3 table_texel(vec2 uv) { return texture2D(tables, uv).rgb; }
-%s
-void main() {
-    gl_FragColor = vec4(halftoned(floor(gl_FragCoord.xy), size_and_frame.xy, size_and_frame.z), 1.0);
-}
-"""
 
 
 @pytest.fixture(scope="module")
@@ -36,14 +20,6 @@ def cases():
         picture, frame = verification.proof_pictures(plan)[0], plan.cycle - 1
         found.append((mode, plan, picture, frame, codes_due(plan, picture, frame)))
     return found
-
-
-def in_glsl_120(gl, plan, picture, frame=0):
-    tables = TablePicture.of(plan)
-    program = gl.program(VERTEX, HOST % (defines(tables.constants), shader_body()))
-    program["size_and_frame"] = (*picture.shape[1::-1], frame)
-    pixels = drawn(gl, program, {"screen": with_alpha(picture), "tables": tables.texels}, plan.bits)
-    return pixels >> (-plan.bits % 8)
 
 
 def test_the_portable_shader_is_exact_in_every_mode(gl, cases):
@@ -59,7 +35,7 @@ def test_the_c_header_is_exact_in_every_mode(tmp_path, cases):
 def test_the_portable_shader_is_plain_glsl_120(cases, tmp_path):
     paths = [tmp_path / f"{number}.frag" for number in range(len(cases))]
     for path, (_, plan, *_) in zip(paths, cases, strict=True):
-        path.write_text(HOST % (defines(TablePicture.of(plan).constants), shader_body()))
+        path.write_text(glsl_120(TablePicture.of(plan)))
     subprocess.run(["glslangValidator", *paths], check=True)
 
 
