@@ -22,15 +22,17 @@ CAPTION, GAP = 28, 6
 if __name__ == "__main__":
     whole = scene(*SIZE)
     picture = np.vstack(
-        [whole[24:232, 104:344], *(whole[top : top + 32, 520:760] for top in (40, 120, 200, 280))]
+        [whole[24:232, 104:344], *(whole[top : top + 32, 520:760] for top in (42, 122, 202, 282))]
     )
     height, width, _ = picture.shape
     sheet = Image.new("RGB", (len(VIEWS) * (width + GAP) - GAP, 2 * (height + CAPTION)), "white")
     pen, font = ImageDraw.Draw(sheet), ImageFont.load_default(15)
     for row, name in enumerate(("va", "va-split")):
         panel = load_panel(name)
+        blur = Simulation(panel, make_plan(panel)).kernel  # The same eye for every view.
         for column, (label, settings, angle) in enumerate(VIEWS):
-            seen = Simulation(panel, make_plan(panel, Settings(**settings))).see(picture, Viewpoint(angle))
+            simulation = Simulation(panel, make_plan(panel, Settings(**settings)), blur)
+            seen = simulation.see(picture, Viewpoint(angle))
             left, top = column * (width + GAP), row * (height + CAPTION)
             pen.text((left + 2, top + 7), f"{name}: {label}", "black", font)
             sheet.paste(Image.fromarray(seen), (left, top + CAPTION))

@@ -11,6 +11,7 @@ from panel_model.methods.fitting.objective import (
     Cost,
     Sample,
     contour_cost,
+    ripple_cost,
     sample_pictures,
     tone_cost,
 )
@@ -23,11 +24,13 @@ WEAKER = (0.7, 0.45, 0.27, 0.15)
 which loses most of the gain from the side."""
 
 _RATE = 0.03
-_BEND, _CONTOUR, _TONE = 0.2, 0.015, 0.7
-_HEAD_ON_COLOUR, _SIDE_COLOUR, _SEAT_COLOUR = 0.25, 0.05, 0.4
+_BEND, _CONTOUR, _RIPPLE, _TONE = 0.2, 0.015, 0.08, 0.7
+_HEAD_ON_COLOUR, _SIDE_COLOUR, _SEAT_COLOUR = 0.25, 0.04, 0.37
 """What a unit of colour error is worth, in JOD."""
 _MOST_BIAS = 0.7
 """Of a weight's logarithm: past this, one viewer would give much for another to gain little."""
+_HEAD_ON_FAVOUR = 1.04
+"""A near tie goes to the head-on viewer, who had a perfect picture before."""
 _VIEWERS_A_STEP = 3
 
 _LEVELS = np.linspace(0, 1, 256)
@@ -113,6 +116,7 @@ class _Descent:
             in_light += _TONE * tone_cost(light, self.problem.intended).gradient
         else:
             in_light += _CONTOUR * contour_cost(light, self.problem.to_xyz).gradient
+            in_light += _RIPPLE * ripple_cost(light).gradient
         return (in_light * slope) @ _SPLINE.T
 
     def result(self, stages: list[Floats]) -> Fit:
@@ -171,10 +175,10 @@ def fit(problem: Problem, progress: Progress) -> Fit:
     by_drop, by_colour = (_WorstFirst(count, _MOST_BIAS if problem.keeps_tones else 2) for _ in range(2))
 
     def weigh(standing: _Standing) -> tuple[Floats, Floats]:
-        drops = by_drop(standing.drops) * 2 / count
         if problem.keeps_tones:
-            return drops, _colour_weights(count)
-        return drops, by_colour(standing.colours) * _SEAT_COLOUR / count
+            favoured = standing.drops * np.r_[_HEAD_ON_FAVOUR, np.ones(count - 1)]
+            return by_drop(favoured) * 2 / count, _colour_weights(count)
+        return by_drop(standing.drops) * 2 / count, by_colour(standing.colours) * _SEAT_COLOUR / count
 
     def worst(knots: Floats) -> float:
         standing = descent.standing(knots)

@@ -9,14 +9,16 @@ import numpy as np
 
 from panel_model.arrays import Floats, Ints
 from panel_model.methods.fitting.problem import Problem
-from panel_model.methods.fitting.samples import dead_leaves, themed_text
+from panel_model.methods.fitting.samples import dark_ramp, dead_leaves, themed_text
 from panel_model.vision.difference import VisibleDifference
 
 CHANNEL = np.arange(3)[:, None, None]
 _LAB = np.array([[0, 116, 0], [500, -500, 0], [0, 200, -200]], float)
 _BLOCK = 8
 """Pixels each way over which colour is averaged."""
-_CAST = 0.1
+_RIPPLE_STEP = 15
+"""Levels: about a knot."""
+_CAST = 1.0
 """What a grey's squared chroma counts beside the fourth power of a step."""
 
 
@@ -89,7 +91,7 @@ class Sample:
 
 def sample_pictures() -> list[tuple[Ints, float]]:
     """Each with its weight."""
-    return [(dead_leaves(), 0.7), (themed_text(), 0.3)]
+    return [(dead_leaves(), 0.7), (themed_text(), 0.3), (dark_ramp(), 0.12)]
 
 
 def tone_cost(light: Floats, intended: Floats) -> Cost:
@@ -109,3 +111,14 @@ def contour_cost(light: Floats, to_xyz: Floats) -> Cost:
     pull = -np.diff(np.pad(4 * squares * weights * steps, ((0, 0), (1, 1)))) + 2 * _CAST * cast
     value = (np.sum(squares**2) + _CAST * np.sum(cast**2)) / len(squares)
     return Cost(float(value), lab.back(pull)[:, None] / (light.shape[1] * len(squares)))
+
+
+def ripple_cost(light: Floats) -> Cost:
+    """The squared curvature of each channel's lightness. Ripples there are waves of hue in a coloured ramp."""
+    mean = light.mean(axis=1)[:, ::_RIPPLE_STEP] + 0.004
+    bends = np.diff(116 * np.cbrt(mean), 2)
+    pull = np.zeros((3, 1, light.shape[2]))
+    pull[:, 0, ::_RIPPLE_STEP] = (
+        np.diff(np.pad(2 * bends, ((0, 0), (2, 2))), 2) * 116 / (3 * np.cbrt(mean) ** 2)
+    )
+    return Cost(float(np.mean(bends**2)), pull / (bends.size * light.shape[1]))

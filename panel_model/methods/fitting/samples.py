@@ -1,6 +1,6 @@
 """What the tile is fitted on: no real picture, but seeded noise that is like photographs and text.
 
-Both are (3, H, W) 8-bit levels, and wrap round at their edges.
+All are (3, H, W) 8-bit levels, and wrap round at their edges.
 """
 
 import numpy as np
@@ -62,3 +62,8 @@ def themed_text(seed: int = 2) -> Ints:
         pen = _tinted(random.uniform(170, 255) if grey < 120 else random.uniform(0, 60), random)[..., None]
         picture[:, top : top + 16] = paper + (pen - paper) * ink[top : top + 16]
     return _levels(picture)
+
+
+def dark_ramp() -> Ints:
+    """The plain greys of a dark theme, where no detail hides a pattern."""
+    return _levels(np.tile(77 - 55 * np.abs(np.linspace(-1, 1, _SIDE, endpoint=False)), (3, 32, 1)))
