@@ -114,11 +114,10 @@ def contour_cost(light: Floats, to_xyz: Floats) -> Cost:
 
 
 def ripple_cost(light: Floats) -> Cost:
-    """The squared curvature of each channel's lightness. Ripples there are waves of hue in a coloured ramp."""
+    """The squared curvature of each channel's lightness. Its ripples show as waves of hue."""
     mean = light.mean(axis=1)[:, ::_RIPPLE_STEP] + 0.004
     bends = np.diff(116 * np.cbrt(mean), 2)
     pull = np.zeros((3, 1, light.shape[2]))
-    pull[:, 0, ::_RIPPLE_STEP] = (
-        np.diff(np.pad(2 * bends, ((0, 0), (2, 2))), 2) * 116 / (3 * np.cbrt(mean) ** 2)
-    )
+    slope = 116 / (3 * np.cbrt(mean) ** 2)
+    pull[:, 0, ::_RIPPLE_STEP] = np.diff(np.pad(2 * bends, ((0, 0), (2, 2))), 2) * slope
     return Cost(float(np.mean(bends**2)), pull / (bends.size * light.shape[1]))
