@@ -68,7 +68,7 @@ def main() -> None:
     for meaning, settings in {
         "no pattern": {"split": "off"},
         "two ways": {"split": "linear"},
-        "eight ways": {"split": "linear", "pattern": "octo"},
+        "fitted, 16 ways": {"split": "fitted"},
         "no pattern, 10 bits": {"split": "off", "bits": 10, "input_bits": 10},
     }.items():
         print(f"  {meaning:20} {move_milliseconds(**settings):.1f} ms")

@@ -24,7 +24,7 @@ from panel_model.settings import Settings
 
 FULL_HD = (1920, 1080)
 
-_DEFAULT = Settings(strength=1, target="srgb")
+_DEFAULT = Settings(split="fitted", strength=1, target="srgb")
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Case:
 
 CASES = {
     "pair": Case("two-way split, no guard or dither", Settings(split="linear", guard=(), frc="off")),
-    "default": Case("the default split at full strength, calibrated", _DEFAULT),
+    "default": Case("fitted at full strength, calibrated", _DEFAULT),
     "still_alternating": Case(
         "alternating, picture unchanged",
         Settings(split="optimal", target="srgb", alternate="staggered"),
