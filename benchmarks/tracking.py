@@ -38,9 +38,9 @@ def followed(video: Path) -> tuple[np.ndarray, np.ndarray, float]:
 def move_milliseconds(**settings: object) -> float:
     plan, times = make_plan(load_panel("tn"), Settings(**LAPTOP, **settings)), []
     for step in range(100):
-        start = time.perf_counter()
+        start = time.process_time()
         seen_from(plan, (step, 20, 500))
-        times.append(time.perf_counter() - start)
+        times.append(time.process_time() - start)
     return 1000 * float(np.median(times))
 
 
@@ -64,12 +64,13 @@ def main() -> None:
             f"{name:10}  {tilt:3}°  {share:9.1%}  {miss.mean():8.1f}  {miss.max():5.1f}  {before:24.1f}"
             f"  {still:9.1f}  {tracked:7.2f}  {errors[:, 2].max():5.2f}"
         )
-    print("\nNew tables for a moved eye:")
+    print("\nCPU time for a moved eye's tables:")
     for meaning, settings in {
         "no pattern": {"split": "off"},
         "two ways": {"split": "linear"},
         "fitted, 16 ways": {"split": "fitted"},
         "no pattern, 10 bits": {"split": "off", "bits": 10, "input_bits": 10},
+        "no pattern, 12 bits": {"split": "off", "input_bits": 12},
     }.items():
         print(f"  {meaning:20} {move_milliseconds(**settings):.1f} ms")
 

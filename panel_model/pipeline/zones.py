@@ -112,7 +112,8 @@ def _shifted(levels: Floats, shifts: Floats) -> Floats:
     place = levels * (knots - 1)
     knot = np.floor(place)  # The last knot's neighbour is another curve's, but has no weight.
     place -= knot
-    index = (knot + np.arange(0, flat.size, knots, np.float32).reshape(*shifts.shape[:-1], 1)).astype(np.intp)
+    starts = np.arange(0, flat.size, knots, dtype=np.float32).reshape(*shifts.shape[:-1], 1)
+    index = (knot + starts).astype(np.intp)
     shifted = _blend(flat.take(index, mode="clip"), flat[1:].take(index, mode="clip"), place)
     shifted += levels
     return shifted

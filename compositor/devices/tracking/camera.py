@@ -80,7 +80,7 @@ class Camera:
             self._capture.release()
         self._capture = self._follower = self._held = None
 
-    def _next_frame(self) -> Ints | None:
+    def _next_frame(self) -> np.ndarray | None:
         assert self._capture is not None
         came, frame = self._capture.read()
         if not came:

@@ -5,6 +5,7 @@ frame, and the cascade, run now and then on the face alone, confirms it and take
 """
 
 import math
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -119,11 +120,11 @@ class FaceFollower:
         return Face(corner[0] + x, corner[1] + y, size)
 
 
-def _centred(box: Floats) -> Floats:
+def _centred(box: Floats | Sequence[int]) -> Floats:
     return np.array([box[0] + box[2] / 2, box[1] + box[3] / 2, box[2]])
 
 
-def _crop(frame: Ints, corner: Floats, zoom: float, side: int) -> Ints:
+def _crop(frame: Ints, corner: Floats, zoom: float, side: int) -> np.ndarray:
     move = np.array([[zoom, 0, -zoom * corner[0]], [0, zoom, -zoom * corner[1]]])
     return cv2.warpAffine(frame, move, (side, side), borderMode=cv2.BORDER_REPLICATE)
 

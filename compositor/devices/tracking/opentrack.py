@@ -30,7 +30,7 @@ def place_in(packet: bytes) -> Floats | None:
     pose = _POSE.unpack(packet)
     if not all(abs(value) <= limit for value, limit in zip(pose, _LIMITS, strict=True)):  # NaN fails too.
         return None
-    return pose[:3] * _TO_MILLIMETRES
+    return _TO_MILLIMETRES * pose[:3]
 
 
 class Opentrack:
@@ -53,7 +53,7 @@ class Opentrack:
     def read(self, patience: float) -> Floats | None:
         assert self._socket is not None
         select.select([self._socket], [], [], patience)
-        packets = []
+        packets: list[bytes] = []
         with suppress(OSError):  # None is left, or Windows objects to a long one.
             while len(packets) < _MOST_AT_ONCE:
                 packets.append(self._socket.recv(_POSE.size + 1))

@@ -55,10 +55,11 @@ class Smoother:
     """Times are in seconds and offsets in millimetres. `distance` is the resting eye's from the screen."""
 
     def __init__(self, distance: float) -> None:
-        self.offset = np.zeros(3)
+        self.offset: Floats = np.zeros(3)
         self._top_speed = _FASTEST * distance
         self._filter: OneEuroFilter | None = None
-        self._anchor, self._moved, self._time = self.offset, -math.inf, -math.inf
+        self._anchor: Floats = self.offset
+        self._moved = self._time = -math.inf
 
     @property
     def has_head(self) -> bool:
