@@ -2,7 +2,7 @@
 
 import json
 import signal
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import replace
 from functools import cache
 
