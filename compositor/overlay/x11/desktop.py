@@ -120,8 +120,8 @@ class X11Desktop(GlDesktop):
             seconds = min(seconds, self._stage.lease.seconds_to_renewal)
         events = list(self._x.events())
         if not events:
-            ready = select.select([self._x.descriptor, self._alarm], [], [], seconds)[0]
-            if self._alarm in ready:
+            ready = select.select([self._x.descriptor, self._alarm.fileno()], [], [], seconds)[0]
+            if self._alarm.fileno() in ready:
                 self._alarm.recv(4096)
             events = list(self._x.events()) if ready else []
         if self._stage:
