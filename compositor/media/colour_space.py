@@ -43,7 +43,7 @@ class ColourSpace:
 
     profile: bytes | None = None
     caveat: str | None = None
-    """Why it is not converted: a warning, but for the file's name at its start."""
+    """Why it is not converted: see `Raster.caveats`."""
 
 
 def from_code_points(primaries: int, transfer: int, full_range: bool = True) -> ColourSpace:
@@ -97,9 +97,7 @@ def in_srgb(colour: Ints, space: ColourSpace) -> tuple[Ints, str | None]:
             return _unmanaged(colour), None
         return _managed(np.ascontiguousarray(colour), space.profile), None
     except (RuntimeError, ValueError, TypeError):
-        return _unmanaged(
-            colour
-        ), "has a colour profile that is damaged or does not fit it; taking it as sRGB"
+        return _unmanaged(colour), "the colour profile in {} is damaged or does not fit it; taking it as sRGB"
 
 
 def _unmanaged(colour: Ints) -> Ints:

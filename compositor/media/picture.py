@@ -48,7 +48,7 @@ class Raster:
     """As EXIF numbers it."""
     pixel_aspect: float = 1
     caveats: list[str] = field(default_factory=list)
-    """Warnings, but for the file's name at their start."""
+    """Warnings, less the file's name. That goes at their start, unless {} marks its place."""
 
     def picture(self, path: Path, keeps_alpha: bool = False) -> Picture:
         turns, mirror = _UPRIGHT.get(self.orientation, (0, False))
@@ -61,4 +61,5 @@ class Raster:
             caveats.append("has oblong pixels and will look squeezed; scale it to the screen first")
         if alpha is not None and not keeps_alpha and (~alpha).any():
             caveats.append("has transparent parts, which are laid over white")
-        return Picture(rgb, alpha, tuple(f"{path} {caveat}" for caveat in caveats if caveat))
+        templates = (each if "{}" in each else f"{{}} {each}" for each in caveats if each)
+        return Picture(rgb, alpha, tuple(each.replace("{}", str(path)) for each in templates))

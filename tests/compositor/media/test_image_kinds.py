@@ -120,7 +120,7 @@ def test_other_formats_colour_spaces_are_converted(file, make, wanted):
         (imagecodecs.avif_encode(FLAT, primaries=9, transfer=18), "is HDR"),
         (png(BRICK, (b"cICP", bytes((1, 9, 0, 1)))), "cannot be converted"),
         (png(BRICK, (b"cHRM", bytes(32))), "impossible primaries"),
-        (png(BRICK, (b"iCCP", b"name\0\0not deflated")), "profile that is damaged"),
+        (png(BRICK, (b"iCCP", b"name\0\0not deflated")), "is damaged or does not fit"),
         (png(BRICK, (b"eXIf", b"not a directory")), "may not be upright"),
         (tiff(FLAT, resolution=(204, 98)), "oblong pixels"),
         (tiff(np.stack([FLAT, ~FLAT])), "only the first"),
