@@ -21,7 +21,7 @@ BIOME := $(VENV)/biome-$(BIOME_VERSION)/node_modules/.bin/biome
 SUITE ?= trixie
 GNOME_ROOT ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/offaxis-tests/$(SUITE)
 
-.PHONY: run test test-gnome lint setup setup-tests
+.PHONY: run test test-gnome test-minimums lint setup setup-tests
 
 run: setup
 	@if [ -n "$$DISPLAY$$WAYLAND_DISPLAY" ]; then $(BIN)/offaxis compare; \
@@ -62,3 +62,17 @@ $(VENV)/installed-%: pyproject.toml
 $(BIOME): | setup-tests
 	@sh .ci/install-packages $(LINT_PACKAGES)
 	npm install --silent --no-save --ignore-scripts --prefix $(VENV)/biome-$(BIOME_VERSION) @biomejs/biome@$(BIOME_VERSION)
+
+# `make test-minimums` runs tests that between them use every dependency, at its declared minimum version.
+MINIMUM_TESTS ?= $(addprefix tests/compositor/, media cli/test_check.py cli/test_help.py cli/test_cli.py \
+	store/test_config.py gpu/test_simulator.py devices/test_backlight_command.py devices/tracking/test_camera.py \
+	setup/test_window.py overlay/test_methods.py \
+	overlay/gnome/test_in_shell.py::test_the_screen_is_exact_after_partial_repaints)
+
+test-minimums:
+	@sh .ci/install-packages $(RUN_PACKAGES) $(TEST_PACKAGES)
+	$(PYTHON) -m venv $(VENV)/minimums
+	$(VENV)/minimums/bin/python tests/minimums.py > $(VENV)/minimums/constraints.txt
+	$(VENV)/minimums/bin/pip install --quiet --disable-pip-version-check \
+		--constraint $(VENV)/minimums/constraints.txt --editable '.[dev]'
+	$(VENV)/minimums/bin/python -m pytest $(MINIMUM_TESTS)
