@@ -13,12 +13,15 @@ from scipy import fft, ndimage
 from compositor import load_panel
 from panel_model.methods.colour_cube import white_relative_xyz
 from panel_model.methods.fitting import descent
-from panel_model.methods.fitting.objective import CHANNEL, sample_pictures
+from panel_model.methods.fitting.objective import CHANNEL, Sample, sample_pictures
 from panel_model.methods.fitting.problem import Problem
+from panel_model.methods.fitting.samples import dark_ramp
 from panel_model.methods.fitting.tile import tile
 from panel_model.vision.difference import CEILING, EXPONENT, VisibleDifference
 
 WAYS, DENSITY, REACH = 16, 80, (3, 4, 6)
+# Places matter most in the shadows, where one way is lit alone.
+SAMPLES = [*sample_pictures(), (dark_ramp() * 2 // 3, 0.15)]
 Y, X = np.indices((8, 8)).reshape(2, -1)
 LAG = (Y - Y[:, None]) % 8 * 8 + (X - X[:, None]) % 8
 # A swap within a class keeps row, column and dot balance; two-line balance is charged for, and checked.
@@ -46,7 +49,7 @@ def curvatures(viewer, seen):
 def pair_costs(problem, knots):
     """(lag, channel, way, channel, way): what two subpixels cost together, so far apart."""
     costs = np.zeros((8, 8, 3, WAYS, 3, WAYS))
-    for (levels, share), view in product(sample_pictures(), problem.views):
+    for (levels, share), view in product(SAMPLES, problem.views):
         viewer = VisibleDifference(problem.intended[CHANNEL, levels], DENSITY, problem.to_xyz)
         light, size = descent.light_of(view, knots)[0], levels.shape[1:]
         seen = light[CHANNEL, np.tile(problem.tile, (1, size[0] // 8, size[1] // 8)), levels]
@@ -92,17 +95,25 @@ def anneal(costs, start, heat, random, steps=40000):
     return best
 
 
+def fitted_cost(problem):
+    """The JOD that both viewers lose over all samples once the curves are fitted, and those curves."""
+    knots, total = descent.fit(problem, lambda _: None).knots[0], 0
+    for (levels, share), view in product(SAMPLES, problem.views):
+        drop, _ = Sample(levels, problem, DENSITY).costs(descent.light_of(view, knots)[0], problem.tile)
+        total += share * drop.value
+    return total, knots
+
+
 if __name__ == "__main__":
     panel, random = load_panel("va"), np.random.default_rng(0)
     views = np.array([(panel.curve(angle) / panel.white(angle)).T for angle in ((0, 0), panel.side)])
     best = Problem(views[0], views, (DENSITY, DENSITY), True, tile(), white_relative_xyz(panel))
-    fit = descent.fit(best, lambda _: None)
-    print(f"present: {fit.drops.max():.3f} JOD lost")
-    for heat in (0.003, 0.005, 0.008, 0.012) * 5:
-        trial = replace(best, tile=anneal(pair_costs(best, fit.knots[0]), best.tile, heat, random))
-        refit = descent.fit(trial, lambda _: None)
-        print(f"trial: {refit.drops.max():.3f}", flush=True)
-        if refit.drops.max() < fit.drops.max():
-            best, fit = trial, refit
+    least, knots = fitted_cost(best)
+    for heat in (0.003, 0.005, 0.008, 0.012) * 6:
+        trial = replace(best, tile=anneal(pair_costs(best, knots), best.tile, heat, random))
+        cost, refitted = fitted_cost(trial)
+        print(f"{cost:.3f}, against {least:.3f}", flush=True)
+        if cost < least:
+            best, least, knots = trial, cost, refitted
     for channel in best.tile:
         print('"' + " ".join("".join(f"{way:x}" for way in row) for row in channel) + '",')
