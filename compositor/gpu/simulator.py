@@ -146,9 +146,9 @@ class Simulator:
             if row:
                 yield
             if self._block_pass is not None:
-                with drawing_into(gains, (0, row, gains.width, min(rows, gains.height - row))):
+                with drawing_into(gains, Rect(0, row, gains.width, min(rows, gains.height - row))):
                     self._block_pass.run(gains, **inputs)
-            with drawing_into(light, (0, row * down, width, min(rows * down, height - row * down))):
+            with drawing_into(light, Rect(0, row * down, width, min(rows * down, height - row * down))):
                 self._light_pass.run(light, gains=self._gains.texture, **inputs)
         if self._blur_pass is not None:
             for axis, (source, target) in enumerate(permutations((self._light, self._half_blurred))):

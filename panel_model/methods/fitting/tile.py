@@ -1,4 +1,4 @@
-"""Where the fitted split's ways lie. `assets/search_tile.py` finds this arrangement.
+"""Where the fitted split's ways lie. `assets/search_tile.py` searches among such tiles.
 
 Each way holds four subpixels of a channel, two of either polarity under every common inversion. So the tile
 is balanced at every level, whatever curves the ways are given.
