@@ -1,6 +1,7 @@
 import os
 import shlex
 import sys
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -21,6 +22,11 @@ def _own_cache(tmp_path_factory):
     os.environ["XDG_CONFIG_HOME"] = os.environ["XDG_DATA_HOME"] = str(base / "home")
     for name in ("DISPLAY", "WAYLAND_DISPLAY", "XDG_SESSION_TYPE", "DBUS_SESSION_BUS_ADDRESS"):
         os.environ.pop(name, None)
+    os.environ.pop("HYPRLAND_INSTANCE_SIGNATURE", None)
+    # A session is found by its sockets here. Their paths must be short.
+    with tempfile.TemporaryDirectory(prefix="run") as runtime:
+        os.environ["XDG_RUNTIME_DIR"] = runtime
+        yield
 
 
 @pytest.fixture(autouse=True)

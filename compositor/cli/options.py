@@ -5,7 +5,7 @@ import inspect
 import logging
 import re
 from collections.abc import Callable
-from dataclasses import Field, dataclass, field, fields, replace
+from dataclasses import Field, dataclass, field, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -44,7 +44,7 @@ class Options:
         """The flags over the config file's top level."""
         config = self.config()
         self.panel_is_assumed = "panel" not in {*self.flags, *config.named}
-        settings = replace(config.settings, **self.flags)
+        settings = config.settings.overridden(**self.flags)
         log.info("settings: %s", settings.changed())
         return settings
 

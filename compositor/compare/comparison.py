@@ -18,7 +18,7 @@ from compositor.ui.gui import Gui
 from compositor.ui.window import Window
 from panel_model.rect import Rect
 
-_CONTROLS_WIDTH, _FOOTER_HEIGHT = 304, 104
+_CONTROLS_WIDTH, _FOOTER_HEIGHT = 304, 112
 _FLAGS = imgui.WindowFlags
 _FIXED = _FLAGS.NO_TITLE_BAR | _FLAGS.NO_RESIZE | _FLAGS.NO_MOVE | _FLAGS.NO_BRING_TO_FRONT_ON_FOCUS
 

@@ -62,7 +62,7 @@ class Request:
 
     @classmethod
     def of(cls, settings: Settings) -> "Request":
-        if settings.track != "off":
+        if settings.track != "off" and not settings.seats:
             settings = settings.with_hints(eye=resting_eye(settings))
         return cls(settings, invisible=settings.screen is not None)
 
@@ -96,7 +96,7 @@ class Session:
         """Outside viewer mode: H, V and, from a seat, perhaps millimetres."""
         self.panel_is_assumed, self.wants_setup = panel_is_assumed, False
         self.simulated, self.wipe, self.divider = True, False, 0.5
-        self.pan = (0.0, 0.0)
+        self.pan = source.focus
         """Pixels from the picture's centre to the pane's, for drive levels."""
         self.magnifying, self.zoom = False, 2
         self.flicker_allowed, self.show_controls, self.show_keys = False, True, False
@@ -106,7 +106,7 @@ class Session:
         self._scored: object = None
         self._workers = [Worker(host.wake) for _ in range(4)]
         self._compiler, self._opener, self._scorer, self._saver = self._workers
-        self._serial, self._track = 0, settings.track
+        self._serial, self._track, self._seats = 0, settings.track, settings.seats
         self.tracker = Tracker(self.settings.with_hints(screen=self._screen()), host.wake)
         self._tracker_status: object = None
         if self._hinted(self.request) != treatment.asked:
@@ -197,9 +197,9 @@ class Session:
 
     def toggle_viewer_mode(self) -> None:
         if self.settings.eye:
-            self.change(eye=None, track="off")
+            self.change(eye=None, track="off", seats=self._seats)
         else:
-            self.change(eye=_USUAL_EYE, track=self._track)
+            self.change(eye=_USUAL_EYE, track=self._track, seats=())
 
     def look_from(self, h: float, v: float) -> None:
         """In viewer mode this moves the eye, and so the correction."""
@@ -368,7 +368,7 @@ class Session:
         self._compiler.submit(job, applied, refused)
 
     def _show(self, source: Source) -> None:
-        previous, self.source, self.pan = self.source, source, (0.0, 0.0)
+        previous, self.source, self.pan = self.source, source, source.focus
         previous.close()
         if source.current.full.dtype != previous.current.full.dtype:
             self._submit(self.request)

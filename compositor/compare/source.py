@@ -50,6 +50,8 @@ def size_of(picture: Ints) -> tuple[int, int]:
 class Source:
     """A still picture."""
 
+    focus = (0.0, 0.0)
+    """Pixels from its centre to what a pane that is too small should show first."""
     seconds: float | None = None
     """For how long the current frame shows, if another follows."""
 
@@ -134,7 +136,9 @@ def open_source(path: Path | None, scale: float = 1) -> Source:
     """A file, or the built-in scene. `scale` is the window's: a denser screen gets more pixels."""
     if path is None:
         width, height = (round(side * scale) for side in scene.SIZE)
-        return Source("built-in scene", Frame.of(scene.scene(width, height), scale))
+        source = Source("built-in scene", Frame.of(scene.scene(width, height), scale))
+        source.focus = -width / 10, -height / 2  # The face, and the start of the text.
+        return source
     if is_video(path):
         return Video(path, scale)
     picture = read_image(path)

@@ -119,6 +119,8 @@ class Score:
             colours, unevenness = COLOUR_CHECKER, None
             seen = metrics.mean_light(panel, plan, colours, angle) / side.white(Viewpoint(angle))
         intended = metrics.intended_light(plan, colours) / panel.white()
+        if viewer_mode:  # Lightness alone is scored, so the panel's tint is left out of this row too.
+            intended = np.average(intended, axis=1, weights=panel.white())[:, None].repeat(3, axis=1)
         return cls(
             angle,
             float(metrics.colour_error(panel, plan, COLOUR_CHECKER, angle).mean()),

@@ -109,7 +109,7 @@ class Guide:
         except OffaxisError as error:
             self._wizard.complain(str(error))
             return
-        self._wizard.forget()
+        self._wizard.point_of_no_return()
         self.report.append(f"Saved the profile {found.panel.name}, and the settings in {path}")
         if changes is UNTREATED:
             self.report.append(f"{monitor} does not need offaxis, and is left untreated")
@@ -137,7 +137,7 @@ class Guide:
             except OffaxisError as error:
                 self._wizard.complain(str(error))
             else:
-                self._wizard.forget()
+                self._wizard.point_of_no_return()
                 self._offer_measure()
 
         toggle, leave = (self._config.keys[action].title() for action in ("toggle", "quit"))

@@ -11,7 +11,6 @@ from compositor.ui.events import Key
 Result = TypeVar("Result")
 Progress = Callable[[float], None]
 
-_GO_ON = "Enter: go on     Backspace: back"
 _USUAL_PAGES = 17
 
 
@@ -29,7 +28,7 @@ class Wizard:
         self._wake, self._worker = wake, Worker(wake)
         self._stack: list[Prompt] = []
         self._progress: float | None = None
-        self._forgotten = False
+        self._first = 0
         self.is_over = False
 
     @property
@@ -49,7 +48,7 @@ class Wizard:
         """Of the work under way, where it reports any, and otherwise of the pages."""
         if self._progress is not None:
             return self._progress
-        return 1.0 if self._forgotten else min((len(self._stack) - 1) / _USUAL_PAGES, 1)
+        return 1.0 if self._first else min((len(self._stack) - 1) / _USUAL_PAGES, 1)
 
     def ask(
         self, page: Page, then: Callable[[Page], None], moved: Callable[[float], Page] | None = None
@@ -57,22 +56,28 @@ class Wizard:
         self._stack.append(Prompt(page, then, moved))
 
     def tell(self, title: str, text: str, then: Callable[[], None]) -> None:
-        keys = _GO_ON if self._stack else "Enter: go on"
-        self.ask(Page(title, text, keys, choices=("Go on",)), lambda _: then())
+        self.ask(Page(title, text, self._keys(), choices=("Go on",)), lambda _: then())
 
     def offer(
         self, title: str, text: str, choices: Sequence[str], then: Callable[[int], None], usual: int = 0
     ) -> None:
-        keys = f"↑ ↓: choose     {_GO_ON if self._stack else 'Enter: go on'}"
+        keys = f"↑ ↓: choose     {self._keys()}"
         self.ask(
             Page(title, text, keys, choices=tuple(choices), chosen=usual), lambda page: then(page.chosen)
         )
 
     def ask_number(self, title: str, text: str, slider: Slider, then: Callable[[float], None]) -> None:
         page = Page(
-            title, text, f"← →: change     Shift: faster     {_GO_ON}", slider=slider, choices=("Go on",)
+            title,
+            text,
+            f"← →: change     Shift: faster     {self._keys()}",
+            slider=slider,
+            choices=("Go on",),
         )
         self.ask(page, lambda page: then((page.slider or slider).value))
+
+    def _keys(self) -> str:
+        return "Enter: go on" + "     Backspace: back" * (len(self._stack) > self._first)
 
     def complain(self, reason: str) -> None:
         self.ask(
@@ -83,13 +88,12 @@ class Wizard:
         self.is_over = True
 
     def back(self) -> None:
-        if len(self._stack) > 1:
+        if len(self._stack) > self._first + 1:
             self._stack.pop()
 
-    def forget(self) -> None:
+    def point_of_no_return(self) -> None:
         """There is no way back from the next page."""
-        self._stack.clear()
-        self._forgotten = True
+        self._first = len(self._stack)
 
     def work(
         self, job: Callable[[Progress], Result], done: Callable[[Result], None], failed: Callable[[str], None]

@@ -9,12 +9,11 @@ from typing import Any
 import glfw
 import moderngl
 
-from compositor.gpu.context import make_exact
+from compositor.gpu.context import is_software, make_exact
 from panel_model.errors import OffaxisError
 
 log = logging.getLogger(__name__)
 
-_SOFTWARE = ("llvmpipe", "softpipe", "swrast", "software", "gdi generic")
 _SWAP_CONTROLS = (
     "GLX_EXT_swap_control",
     "GLX_MESA_swap_control",
@@ -87,10 +86,6 @@ class GlfwLoader:
     def __exit__(self, *_: object) -> None: ...
 
     def release(self) -> None: ...
-
-
-def is_software(renderer: str) -> bool:
-    return any(word in renderer.lower() for word in _SOFTWARE)
 
 
 def require_display(remedy: str = "") -> None:

@@ -210,7 +210,7 @@ class Window(GlWindow):
 
 
 def monitor_places() -> list[tuple[str, Rect]]:
-    """GLFW must have been started."""
+    require_display()
     return [(_name(each), _place(each)) for each in glfw.get_monitors()]
 
 

@@ -13,6 +13,7 @@ import typer.main
 
 from compositor.cli.help import EXAMPLES, OPTION_GROUPS
 from compositor.cli.main import COMMANDS, build_app
+from compositor.cli.options import Options
 from panel_model.settings import Settings
 
 EXPORT = "export", "csv", "table.csv", "--split", "off"
@@ -85,6 +86,12 @@ def test_verbose_logs_for_one_run_wherever_it_stands(cli):
     assert "settings: {'panel': 'ideal'" in cli(*EXPORT, "--panel", "ideal", "--verbose")[2]
     assert "Python 3" in cli("--verbose", "panel", "list")[2]
     assert cli("panel", "list")[2] == ""
+
+
+def test_a_seat_given_as_a_flag_displaces_a_stored_eye(file):
+    stored = file('eye = "0,0,500"\ntrack = "camera"')
+    settings = Options({"seats": ["0,0", "40,0"]}, stored).settings()
+    assert (settings.eye, settings.track, len(settings.seats)) == (None, "off", 2)
 
 
 def test_an_assumed_panel_is_named_with_the_remedy(cli, file):

@@ -32,7 +32,8 @@ def test_orange_turns_yellow_on_va_and_treatment_brings_it_back(simulate):
     def hue(*flags):
         return 360 * colorsys.rgb_to_hsv(*simulate(flat((255, 160, 0)), *flags).mean(axis=(0, 1)))[0]
 
-    head_on, untreated, treated = hue("--from", "0,0"), hue("--untreated"), hue("--split", "linear")
+    linear = "--split", "linear"
+    head_on, untreated, treated = hue(*linear, "--from", "0,0"), hue("--untreated"), hue(*linear)
     assert head_on == pytest.approx(38, abs=2)
     assert untreated > 50
     assert abs(treated - head_on) < abs(untreated - head_on) / 2

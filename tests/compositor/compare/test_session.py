@@ -73,8 +73,8 @@ def test_saved_settings_pin_what_the_window_chose():
     assert read_config().settings == Settings(split="optimal", pattern=shown.pattern, strength=1)
 
 
-def test_fitting_takes_the_monitors_density_and_says_why():
-    session = start()
+def test_keeping_it_invisible_takes_the_monitors_density_and_says_why():
+    session = start(per_channel=True)
     session.keep_invisible(True)
     assert "142 ppi" in settled(session).treatment.plan.notes[-1]
 

@@ -36,7 +36,7 @@ DRIVE_LEVELS, EIGHT_WAYS, PRIVACY, METHOD, FULL_STRENGTH = (
     (1150, 256),
     (1264, 285),
 )
-PICTURES, NOTES = np.s_[98:572, :976], np.s_[742:, :976]
+PICTURES, NOTES = np.s_[98:564, :976], np.s_[734:, :976]
 
 
 def ramps(width=101, height=67):
@@ -117,9 +117,9 @@ def test_the_simulated_view_follows_its_reference_as_the_user_orbits(tmp_path, p
 
     def shows_from(angle):
         viewpoint = Viewpoint.of(Settings(), angle, (101, 67))
-        camera = screen_camera(viewpoint, picture, (464, 474))
+        camera = screen_camera(viewpoint, picture, (464, 466))
         expected = 255 * treated.photograph(treated.light(picture, viewpoint), camera, theme.BACKDROP_LIGHT)
-        wait_for(lambda: np.abs(window.screen()[98:572, 496:960] - expected).max() <= TOLERANCE, str(angle))
+        wait_for(lambda: np.abs(window.screen()[98:564, 496:960] - expected).max() <= TOLERANCE, str(angle))
 
     with running(tmp_path, "compare", "in.png", *LINEAR) as window:
         shows_from((50, 0))
@@ -260,7 +260,7 @@ def test_the_save_buttons_and_setup_are_in_reach_on_a_small_laptop(tmp_path, pic
             window.says("viewer mode")
             window.click(1270, 696)
             wait_for(lambda: read_config().settings.split == "power", "the settings to be saved")
-            window.click(960, 640)
+            window.click(960, 632)
             wait_for(lambda: xdotool("search", "--name", "Set up your screen"), "setup")
     finally:
         stop(server)
@@ -307,7 +307,7 @@ def test_the_window_opens_and_answers_during_a_fit(tmp_path, picture):
     with running(tmp_path, "compare", "in.png", *LINEAR, program=[sys.executable, "-c", HELD_UP]) as window:
         window.press("shift+p", "v")
         wait_for(lambda: len(find(picture, window.screen())) == 2, "the untreated picture on both sides")
-        wait_for(lambda: window.has_colour(theme.ACCENT_FILL, np.s_[560:690, :976]), "the progress bar")
+        wait_for(lambda: window.has_colour(theme.ACCENT_FILL, np.s_[560:684, :976]), "the progress bar")
         assert window.title().endswith("…")
         (tmp_path / "fitted").touch()
         window.shows(drive(picture, panel="tn"), "the plan that was asked for last")

@@ -18,6 +18,7 @@ from panel_model.pipeline.zones import seen_from
 from panel_model.rect import Rect
 from panel_model.scoring.evenness import evenness, screen_colour_error
 from panel_model.settings import Settings
+from panel_model.vision.geometry import eye_position
 from tests.compositor.setup.observers import LAPTOP, SCREEN, Observer, Sitting, identified
 from tests.panel_model.formats.edids import make_edid
 
@@ -94,6 +95,21 @@ def test_a_shift_too_small_to_correct_is_said_plainly(true, use):
     assert sitting.page.title == "This screen does not need offaxis"
 
 
+def test_the_worst_seat_of_a_shared_screen_gains_on_the_true_panel():
+    true, sitting = preset("va"), Sitting()
+    sitting.match_all(Observer(true))
+    for choice in ("Shared", "A table", "Keep"):
+        sitting.choose(choice)
+    seats = read_config().settings.seats
+    assert seats == ((0, 0, 500), (-45, 0, 500), (45, 0, 500))
+    untreated = compile_plan(true, Settings().untreated())
+    before, after = (
+        max(screen_colour_error(true, plan, eye_position(seat[:2], seat[2]), SCREEN) for seat in seats[:2])
+        for plan in (untreated, replace(sitting.guide.preview.plan, intended=untreated.intended))
+    )
+    assert after < 0.6 * before
+
+
 def test_nothing_is_saved_unless_it_is_confirmed_in_time(monkeypatch):
     sitting = Sitting()
     sitting.match_all(Observer(preset("tn")))
@@ -131,6 +147,7 @@ def test_a_second_monitor_gets_a_section_and_none_of_the_firsts_correction():
     sitting.choose("HDMI-1")
     sitting.match_all(Observer(preset("ips")))
     sitting.choose("Leave it untreated")
+    assert sitting.wizard.is_over and "does not need" in sitting.page.title
     config = read_config()
     assert config.settings == first
     assert replace(first, **config.monitors["HDMI-1"]) == Settings(panel="setup-HDMI-1", split="off")

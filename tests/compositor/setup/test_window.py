@@ -21,10 +21,9 @@ WIDTH, HEIGHT = 640, 360
 
 
 @pytest.fixture(autouse=True)
-def _small_display(monkeypatch, tmp_path_factory):
+def _small_display(monkeypatch):
     server, name = start_xvfb(f"{WIDTH}x{HEIGHT}x24")
     monkeypatch.setenv("DISPLAY", name)
-    monkeypatch.setenv("XDG_RUNTIME_DIR", str(tmp_path_factory.mktemp("run")))
     yield
     if overlay_is_on() is not None:
         send("stop")
