@@ -77,7 +77,7 @@ class Job:
             if reader:
                 if writer:
                     writer.carry_sound(reader)
-                pictures, wanted = reader.timed(writer and writer.copy), self.frames
+                pictures, wanted = reader.timed(writer.copy if writer else None), self.frames
             else:
                 pictures = ((number / rate, self.first) for number in count())
                 wanted = self.frames or (1 if _is_one_image(self.out) else plan.cycle)

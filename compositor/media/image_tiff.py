@@ -45,9 +45,9 @@ def needs_libtiff(tags: Tags) -> bool:
 
 def is_whole(tags: Tags, data: bytes) -> bool:
     """Whether the file holds all that its directory points to."""
-    starts = tags.get(Tag.StripOffsets) or tags.get(Tag.TileOffsets)
-    lengths = tags.get(Tag.StripByteCounts) or tags.get(Tag.TileByteCounts)
-    return bool(starts and lengths) and max(np.add(starts, lengths)) <= len(data)
+    starts = tags.get(Tag.StripOffsets) or tags.get(Tag.TileOffsets, ())
+    lengths = tags.get(Tag.StripByteCounts) or tags.get(Tag.TileByteCounts, ())
+    return bool(starts and lengths) and max(map(sum, zip(starts, lengths, strict=False))) <= len(data)
 
 
 def layout(tags: Tags) -> str:

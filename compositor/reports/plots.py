@@ -1,10 +1,11 @@
 """Saving plots."""
 
+import io
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from panel_model.errors import OffaxisError
-from panel_model.files import atomic_path
+from panel_model.files import write_atomically
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -20,5 +21,6 @@ def check_plot_path(path: Path) -> None:
 
 def save_plot(path: Path, figure: "Figure") -> None:
     check_plot_path(path)
-    with atomic_path(path) as scratch:
-        figure.savefig(scratch, dpi=100)
+    # Through memory, since the PDF writer turns a full disk into an error of zlib's.
+    figure.savefig(buffer := io.BytesIO(), format=path.suffix[1:].lower(), dpi=100)
+    write_atomically(path, buffer.getvalue())

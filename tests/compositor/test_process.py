@@ -8,8 +8,11 @@ import sys
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 from compositor.media.image import write_image
+from compositor.reports.plots import save_plot
+from panel_model.errors import OffaxisError
 from tests.support import OFFAXIS, stop, wait_for
 
 CHEAP = ["--panel", "ideal", "--split", "linear", "--backend", "cpu"]
@@ -70,6 +73,18 @@ def test_a_write_that_fails_half_way_is_one_line(folder, out):
     done = subprocess.run(command, capture_output=True, text=True, preexec_fn=small_disk)
     wanted = f"offaxis: cannot write {out}: File too large; choose another place\n"
     assert (done.returncode, done.stderr) == (2, wanted)
+
+
+def test_a_plot_that_cannot_be_written_is_refused_like_any_file(folder):
+    figure = Figure()
+    figure.add_subplot().plot(np.random.default_rng(0).random(9999))
+    before = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (0, before[1]))
+    try:
+        with pytest.raises(OffaxisError, match="File too large"):
+            save_plot(folder / "plot.pdf", figure)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, before)
 
 
 @pytest.mark.parametrize("lines", [1, 99999])

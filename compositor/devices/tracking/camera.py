@@ -50,7 +50,7 @@ class Camera:
         # A camera that another program holds opens all the same, and only fails to give a frame.
         if (frame := self._next_frame()) is None:
             raise self._failure()
-        self.started, self._held = time.monotonic(), frame
+        self.started, self._held = time.perf_counter(), frame
         _log.info("camera %s gives %d×%d", self._device, *frame.shape[::-1])
 
     def read(self, patience: float) -> Floats | None:
@@ -58,7 +58,7 @@ class Camera:
         frame = self._video_frame() if isinstance(self._device, Path) else self._next_frame()
         if frame is None:
             raise self._failure()
-        return self.locate(time.monotonic(), frame)
+        return self.locate(time.perf_counter(), frame)
 
     def locate(self, now: float, frame: Ints) -> Floats | None:
         """The eyes' place in face sizes: to the viewer's right, up, and out along the camera's axis."""
@@ -97,7 +97,7 @@ class Camera:
             time.sleep(1 / _RATE)
         else:
             due = self.started + self._capture.get(cv2.CAP_PROP_POS_MSEC) / 1000
-            time.sleep(min(max(due - time.monotonic(), 0), 0.5))
+            time.sleep(min(max(due - time.perf_counter(), 0), 0.5))
             self._held = frame
         return self._held
 

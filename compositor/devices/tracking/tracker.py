@@ -115,20 +115,20 @@ class Tracker:
             try:
                 self._follow(smoother, stopped)
             except OffaxisError as error:
-                retry = time.monotonic() + RETRY_SECONDS
-                while not stopped.is_set() and time.monotonic() < retry:
+                retry = time.perf_counter() + RETRY_SECONDS
+                while not stopped.is_set() and time.perf_counter() < retry:
                     self._publish(smoother, None, stopped, f"{error}; the eye stays fixed")
-                    stopped.wait(_TICK if smoother.offset.any() else retry - time.monotonic())
+                    stopped.wait(_TICK if smoother.offset.any() else retry - time.perf_counter())
 
     def _follow(self, smoother: Smoother, stopped: threading.Event) -> None:
         source = self._source = self._source or source_for(self._settings)
         try:
             source.open()
             while not stopped.is_set():
-                due = time.monotonic() + _TICK
+                due = time.perf_counter() + _TICK
                 place = source.read(_TICK if smoother.offset.any() else _IDLE_TICK)
                 self._publish(smoother, self._offset_of(source, place), stopped, None)
-                stopped.wait(due - time.monotonic())
+                stopped.wait(due - time.perf_counter())
         finally:
             source.close()
 
@@ -144,7 +144,7 @@ class Tracker:
     def _publish(
         self, smoother: Smoother, offset: Floats | None, stopped: threading.Event, problem: str | None
     ) -> None:
-        smoother.advance(time.monotonic(), offset)
+        smoother.advance(time.perf_counter(), offset)
         x, y, z = (smoother.offset.round(1) + 0.0).tolist()
         with self._lock:
             before = self.offset, self.problem, self.state
