@@ -117,7 +117,7 @@ def _assembled(job: Job, design: Design, lut: Lut | None, privacy_image: Ints | 
     group = layout.group if layout and is_split and settings.average else None
     fraction_bits = min(8, 16 - settings.bits)
     mixers = [replace(mixer, settings=settings) for mixer in design.mixers]
-    viewer, grid, notes = None, (1, 1), []
+    viewer, grid, notes = None, (1, 1), list[str]()
     if settings.seats:
         tables, grid, notes = seat_tables(mixers, design.mixes, job.driven, fraction_bits)
     if settings.eye and settings.screen:

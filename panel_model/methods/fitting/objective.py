@@ -78,7 +78,8 @@ class Sample:
         seen = light.astype(np.float32).take(entries)
 
         def in_light(gradient: Floats) -> Floats:
-            return np.bincount(entries.ravel(), gradient.ravel(), light.size).reshape(light.shape)
+            totals = np.bincount(entries.ravel(), gradient.ravel(), light.size)
+            return totals.astype(float, copy=False).reshape(light.shape)
 
         drop, gradient = self._difference.loss(seen)
         lab = Lab(_block_means(seen), self._to_xyz)
