@@ -22,7 +22,7 @@ UNCONFIRMED_SECONDS = 60
 
 _ADVICE = {
     "eye_strength": "From your seat, set the slider so that the grey looks most even from edge to edge.",
-    "strength": "Look from each seat: the middle one gives up some tone for the others. The slider sets the texture.",
+    "strength": "Try each seat: the middle one gives up tone for the others. The slider sets the texture.",
 }
 _KEYS = "← →: less, more     Space: all after, all before     Enter: keep     Esc: undo"
 
