@@ -1,7 +1,7 @@
 """Scores photographs and text with ColorVideoVDP, which is not ours, beside our own score.
 
 Run: pip install torch cvvdp tqdm, then python benchmarks/pictures.py [--seats] (a few minutes).
-No fit has seen these pictures. Each pair is head-on / from the side.
+No fit sees these pictures. Each pair is head-on / from the side.
 """
 
 import sys
