@@ -25,8 +25,10 @@ which loses most of the gain from the side."""
 
 _RATE = 0.03
 _BEND, _CONTOUR, _RIPPLE, _TONE = 0.2, 0.015, 0.08, 0.7
-_HEAD_ON_COLOUR, _SIDE_COLOUR, _SEAT_COLOUR = 0.25, 0.04, 0.37
+_HEAD_ON_COLOUR, _SIDE_COLOUR = 0.25, 0.04
 """What a unit of colour error is worth, in JOD."""
+_SEAT_COLOUR = 0.075
+"""The same among seats, for each unit that there already is: a large error is worse than two small ones."""
 _MOST_BIAS = 0.7
 """Of a weight's logarithm: past this, one viewer would give much for another to gain little."""
 _HEAD_ON_FAVOUR = 1.04
@@ -115,7 +117,7 @@ class _Descent:
         if self.problem.keeps_tones and viewer == 0:
             in_light += _TONE * tone_cost(light, self.problem.intended).gradient
         else:
-            in_light += _CONTOUR * contour_cost(light, self.problem.to_xyz).gradient
+            in_light += _CONTOUR * contour_cost(light, self.problem.intended, self.problem.to_xyz).gradient
             in_light += _RIPPLE * ripple_cost(light).gradient
         return (in_light * slope) @ _SPLINE.T
 
@@ -178,7 +180,8 @@ def fit(problem: Problem, progress: Progress) -> Fit:
         if problem.keeps_tones:
             favoured = standing.drops * np.r_[_HEAD_ON_FAVOUR, np.ones(count - 1)]
             return by_drop(favoured) * 2 / count, _colour_weights(count)
-        return by_drop(standing.drops) * 2 / count, by_colour(standing.colours) * _SEAT_COLOUR / count
+        worth = _SEAT_COLOUR * standing.colours.max()
+        return by_drop(standing.drops) * 2 / count, by_colour(standing.colours) * worth / count
 
     def worst(knots: Floats) -> float:
         standing = descent.standing(knots)

@@ -18,8 +18,8 @@ _BLOCK = 8
 """Pixels each way over which colour is averaged."""
 _RIPPLE_STEP = 15
 """Levels: about a knot."""
-_CAST = 1.0
-"""What a grey's squared chroma counts beside the fourth power of a step."""
+_CAST = 2.5
+"""What a grey's chroma counts beside the fourth power of a step."""
 
 
 class Lab:
@@ -103,14 +103,16 @@ def tone_cost(light: Floats, intended: Floats) -> Cost:
     return Cost(float(np.mean(error**2)), slope[:, None] / light.shape[1])
 
 
-def contour_cost(light: Floats, to_xyz: Floats) -> Cost:
-    """Of a grey ramp: the fourth power of its steps, so that none stands out, and the square of its cast."""
+def contour_cost(light: Floats, intended: Floats, to_xyz: Floats) -> Cost:
+    """Of a grey ramp: the fourth power of its steps, so that none stands out, and its colour cast."""
     lab = Lab(light.mean(axis=1), to_xyz)
     weights = np.array([[1.0], [4], [3]])
-    steps, cast = np.diff(lab.value), lab.value * [[0], [1], [1]]
+    steps, cast = np.diff(lab.value), (lab.value - Lab(intended, to_xyz).value) * [[0], [1], [1]]
     squares = (weights * steps**2).sum(axis=0)
-    pull = -np.diff(np.pad(4 * squares * weights * steps, ((0, 0), (1, 1)))) + 2 * _CAST * cast
-    value = (np.sum(squares**2) + _CAST * np.sum(cast**2)) / len(squares)
+    # Linear once it is large, so that a panel's own cast does not swamp the fit.
+    chroma = np.sqrt((cast**2).sum(axis=0) + 1)
+    pull = -np.diff(np.pad(4 * squares * weights * steps, ((0, 0), (1, 1)))) + _CAST * cast / chroma
+    value = (np.sum(squares**2) + _CAST * np.sum(chroma)) / len(squares)
     return Cost(float(value), lab.back(pull)[:, None] / (light.shape[1] * len(squares)))
 
 
