@@ -40,7 +40,8 @@ CEILING = 367.0
 _MASKING_EXPONENTS = np.array([1.3, 2.9, 3.7])[:, None, None]
 _MASKING = np.array([[0.88, 5.9, 14.0], [0.016, 1.27, 0.5], [0.05, 0.15, 0.7]])
 """How much each channel (column) masks each (row)."""
-_MASKING_GAIN = 0.16
+_MASKING_GAINS = (0.16, 0.16, 0.16, 0.14, 0.14, 0.14)
+"""By octave. Errors in the coarse ones are lost contrast, which takes some of the masking with it."""
 
 
 def sensitivity(frequency: float, luminance: Floats) -> Floats:
@@ -111,7 +112,7 @@ class VisibleDifference:
             contrast, background = band.contrast(spectrum)
             gain = sensitivity(0.484 * per_degree / 2**octave, background * WHITE)
             detail = fft.irfft2(fft.rfft2(np.abs(contrast) * gain) * band.pooling, band.size)
-            masking = np.tensordot(_MASKING, np.maximum(_MASKING_GAIN * detail, 0) ** _MASKING_EXPONENTS, 1)
+            masking = np.tensordot(_MASKING, np.maximum(_MASKING_GAINS[octave] * detail, 0) ** _MASKING_EXPONENTS, 1)
             self.intended.append(contrast)
             self.weights.append((gain**EXPONENT / (1 + masking)).astype(np.float32))
 

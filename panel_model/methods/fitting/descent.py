@@ -31,7 +31,7 @@ _SEAT_COLOUR = 0.075
 """The same among seats, for each unit that there already is: a large error is worse than two small ones."""
 _MOST_BIAS = 0.7
 """Of a weight's logarithm: past this, one viewer would give much for another to gain little."""
-_HEAD_ON_FAVOUR = 1.04
+_HEAD_ON_FAVOUR = 1.1
 """A near tie goes to the head-on viewer, who had a perfect picture before."""
 _VIEWERS_A_STEP = 3
 

@@ -100,7 +100,7 @@ def test_a_photograph_from_the_side_beats_untreated_and_guarded_splits(name):
     rivals = [plan_for(split="off"), plan_for(split="linear", ways=8), plan_for(split="optimal")]
     fitted = plan_for(split="fitted")
     assert blurred_error(fitted, picture, SIDE) < min(blurred_error(each, picture, SIDE) for each in rivals)
-    assert blurred_error(fitted, picture, (0, 0)) < 2
+    assert blurred_error(fitted, picture, (0, 0)) < blurred_error(rivals[0], picture, SIDE) / 5
 
 
 def test_strength_trades_one_viewer_against_the_other():
