@@ -55,6 +55,7 @@ EXAMPLES = {
     "check after.csv --plot after.png": "Judge greys that were measured after calibration.",
     "backlight --white 120 --hold": "Keep white at 120 cd/m².",
     "render photo.jpg halftoned.png --panel va": "Treat a picture, to be shown pixel for pixel.",
+    "render film.mp4 film.mkv --codec h264": "Treat a video, losslessly and with its sound.",
     "simulate photo.jpg seen.png --panel va --angle 50,0": "See the treated picture from 50° to the right.",
     "export mpv offaxis.glsl --panel va": "Write a shader for mpv's --glsl-shader.",
     "evaluate --panel tn --plot scores.png": "Score every method on a TN panel.",
