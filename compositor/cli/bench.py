@@ -93,9 +93,8 @@ def _in_words(results: dict[str, Any], meanings: dict[str, str]) -> str:
         f"{'case':<18}{'ms':>8}{'× copy':>8}{'× floor':>9}",
     ]
     for name, ms in medians.items():
-        lines.append(
-            f"{name:<18}{ms:8.2f}{ms / medians['copy']:8.2f}{ms / medians['floor']:9.2f}  {meanings[name]}"
-        )
+        floor = f"{results['ratio_to_floor'][name]:.2f}" if name in results["ratio_to_floor"] else "-"
+        lines.append(f"{name:<18}{ms:8.2f}{ms / medians['copy']:8.2f}{floor:>9}  {meanings[name]}")
     each = "{name}, {size[0]}×{size[1]} at {refresh:.0f} Hz: the default takes {default_ms:.2f} ms, "
     each += "{share_of_refresh:.0%} of a refresh"
     return "\n".join(lines + [printable(each.format(**monitor)) for monitor in results["monitors"]])

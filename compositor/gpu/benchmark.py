@@ -17,6 +17,7 @@ from compositor.gpu.presenter import Copier, Presenter
 from compositor.gpu.programs import FullscreenPass
 from compositor.gpu.textures import Canvas, exact_texture, with_alpha
 from panel_model.arrays import Ints
+from panel_model.methods.fitting.tile import tile
 from panel_model.pipeline.plan import Plan
 from panel_model.pipeline.zones import seen_from
 from panel_model.rect import Rect
@@ -33,17 +34,21 @@ class Case:
     settings: Settings
     moves: bool = True
     region: Rect | None = None
+    floor: str = "floor"
+    """The baseline that reads its tables in the same order."""
 
 
 CASES = {
     "pair": Case("two-way split, no guard or dither", Settings(split="linear", guard=(), frc="off")),
-    "default": Case("fitted at full strength, calibrated", _DEFAULT),
+    "default": Case("fitted at full strength, calibrated", _DEFAULT, floor="tile_floor"),
     "still_alternating": Case(
         "alternating, picture unchanged",
         Settings(split="optimal", target="srgb", alternate="staggered"),
         moves=False,
     ),
-    "small_damage": Case("the default, on a 400×300 change", _DEFAULT, region=Rect(501, 301, 400, 300)),
+    "small_damage": Case(
+        "the default, on a 400×300 change", _DEFAULT, region=Rect(501, 301, 400, 300), floor="tile_floor"
+    ),
     "tracked": Case(
         "viewer mode, the eye moving on every frame",
         Settings(split="off", eye=(0, 0, 600), screen=(598, 336)),
@@ -52,6 +57,7 @@ CASES = {
 MEANINGS = {
     "copy": "the picture as it is",
     "floor": "the picture and a table for each channel, no arithmetic",
+    "tile_floor": "the same with a table for each pixel of the default's tile",
 } | {name: case.meaning for name, case in CASES.items()}
 
 Draw = Callable[[int], None]
@@ -87,15 +93,24 @@ def _drawing(
 
 def _baselines(stack: ExitStack, source: moderngl.Texture, target: moderngl.Framebuffer) -> dict[str, Draw]:
     context, (width, height) = source.ctx, source.size
-    copier, floor = Copier(context), FullscreenPass(context, "floor.frag", vertex="picture.vert")
-    table = exact_texture(context, np.zeros((2, 256, 4), np.uint8))
-    for each in (copier, floor, table):
+    _, down, across = tile().shape
+    copier = Copier(context)
+    floor, tile_floor = (
+        FullscreenPass(context, "floor.frag", defines, "picture.vert")
+        for defines in ({}, {"TILE_ROWS": down})
+    )
+    ramp = np.arange(256, dtype=np.uint8)[:, None]
+    table, cells = (exact_texture(context, np.tile(ramp, (rows, 1, 4))) for rows in (2, down * across))
+    for each in (copier, floor, tile_floor, table, cells):
         stack.callback(each.release)
     source.repeat_x = source.repeat_y = False  # As the pass sets it, so that all fetch alike.
     places = {"area": (0, height, width, -height), "to_source": (1 / width, 1 / height, 0, 0)}
     return {
         "copy": lambda _: copier.draw(source, target),
         "floor": lambda _: floor.run(target, source=source, table=table, **places),
+        "tile_floor": lambda _: tile_floor.run(
+            target, source=source, table=cells, to_tile=(1 / across, 1 / down, 0, 0), **places
+        ),
     }
 
 
@@ -121,7 +136,7 @@ def _interleaved(
 def time_cases(
     context: moderngl.Context, plans: Mapping[str, Plan], picture: Ints, seconds: float
 ) -> dict[str, list[float]]:
-    """Seconds for each round of `copy`, `floor` and each of the `CASES` for which a plan is given.
+    """Seconds for each round of `copy`, the floors and each of the `CASES` for which a plan is given.
 
     A GPU times itself, since waiting for one can take longer than the pass.
     """
@@ -144,9 +159,12 @@ def time_cases(
 
 
 def ratios_to(baseline: str, times: dict[str, list[float]]) -> dict[str, float]:
-    """Each case's median over that of `copy` or `floor`."""
-    others = [name for name in times if name not in ("copy", baseline)]
-    return {name: median(times[name]) / median(times[baseline]) for name in others}
+    """Each case's median over that of `copy`, or of the case's own `floor`."""
+    if baseline == "copy":
+        against = {name: "copy" for name in times if name != "copy"}
+    else:
+        against = {name: case.floor for name, case in CASES.items() if name in times}
+    return {name: median(times[name]) / median(times[other]) for name, other in against.items()}
 
 
 def peak_memory() -> float | None:

@@ -2,8 +2,10 @@ import json
 import re
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
+from compositor import load_panel, make_plan
 from compositor.gpu import benchmark
 
 
@@ -23,14 +25,33 @@ def test_bench_reports_each_case_against_the_copy_and_the_floor(cli, monkeypatch
     results = json.loads(out)
     assert status == 0
     cases, times = ["pair", "default", "still_alternating", "small_damage", "tracked"], results["median_ms"]
-    assert list(results["ratio_to_copy"]) == ["floor", *cases]
+    assert list(results["ratio_to_copy"]) == ["floor", "tile_floor", *cases]
     assert list(results["ratio_to_floor"]) == cases
-    for baseline in ("copy", "floor"):
-        for name, ratio in results[f"ratio_to_{baseline}"].items():
-            assert ratio == pytest.approx(times[name] / times[baseline])
+    for name, ratio in results["ratio_to_copy"].items():
+        assert ratio == pytest.approx(times[name] / times["copy"])
+    for name, ratio in results["ratio_to_floor"].items():
+        floor = "tile_floor" if name in ("default", "small_damage") else "floor"
+        assert ratio == pytest.approx(times[name] / times[floor])
     assert results["renderer"]
     assert results["peak_memory_mib"] > 0
     assert results["monitors"] == []
+
+
+def test_every_timed_draw_covers_its_whole_area(gl, monkeypatch):
+    drawn = {}
+
+    def count_pixels(context, draws, seconds, queries):
+        for name, draw in draws.items():
+            target = context.fbo
+            target.clear()
+            draw(7)
+            drawn[name] = np.frombuffer(target.read(), np.uint8).reshape(-1, 3).any(axis=1).sum()
+
+    monkeypatch.setattr(benchmark, "_interleaved", count_pixels)
+    plans = {name: make_plan(load_panel("va"), case.settings) for name, case in benchmark.CASES.items()}
+    benchmark.time_cases(gl, plans, np.full((620, 960, 3), 240, np.uint8), 0)
+    assert 400 * 300 <= drawn.pop("small_damage") < 410 * 310
+    assert drawn == dict.fromkeys(set(benchmark.MEANINGS) - {"small_damage"}, 960 * 620)
 
 
 def test_bench_gives_each_monitors_share_of_a_refresh(cli, display):
