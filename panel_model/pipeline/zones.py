@@ -16,7 +16,7 @@ from panel_model.vision.geometry import Point, directions
 
 _STEP_BITS = 13
 """Between two codes of an 8-bit panel, a zone can ask for 32 levels."""
-_AT_ONCE = 1 << 15
+_AT_ONCE = 1 << 17
 """Table entries. Pieces that fit the cache make a move quicker."""
 _EYE_LIMITS = (-20000, -20000, 50), (20000, 20000, 20000)
 
@@ -114,7 +114,9 @@ def _shifted(levels: Floats, shifts: Floats) -> Floats:
     place -= knot
     starts = np.arange(0, flat.size, knots, dtype=np.float32).reshape(*shifts.shape[:-1], 1)
     index = (knot + starts).astype(np.intp)
-    shifted = _blend(flat.take(index, mode="clip"), flat[1:].take(index, mode="clip"), place)
+    shifted = np.diff(flat).take(index, mode="wrap")
+    shifted *= place
+    shifted += flat.take(index, mode="wrap")
     shifted += levels
     return shifted
 
