@@ -63,6 +63,7 @@ SPLITS = {
             {"bits": 6, "subpixels": "bgr", "peak": 0.8},
             {"bits": 10, "input_bits": 12, "target": "srgb"},
             {"rotation": 90, "lut": "cube"},
+            {"privacy": True},
             {"eye": "100,50,400", "screen": "344x194"},
         ),
     ),

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from compositor.cli.messages import progress, say, solved_panel
+from compositor.text import printable
 
 
 def verify(
@@ -41,6 +42,7 @@ def verify(
         renderer = context.info["GL_RENDERER"]
     finally:
         context.release()
-    print(f"{len(modes) - failed} of {len(modes)} modes match the reference bit for bit on {renderer}")
+    matched = f"{len(modes) - failed} of {len(modes)} modes match the reference bit for bit"
+    print(printable(f"{matched} on {renderer}, with panel {loaded.name}"))
     if failed:
         raise typer.Exit(1)

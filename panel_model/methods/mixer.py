@@ -49,11 +49,15 @@ class Mixer:
 
     def seen(self, mix: Floats, angles: Sequence[Angle]) -> Floats:
         """(angles, ..., tones): a mix's mean light from each direction, as a share of white from there."""
-        shares = self.schedule.shares
-        if self.lags:
-            mix = reached(self.channel, mix, self.schedule.swaps, hold_seconds(self.settings))
-            shares = np.full(mix.shape[-2], 1 / mix.shape[-2])
+        mix, shares = self.shown(mix)
         return np.stack([shares @ self.channel.seen(mix, angle) for angle in angles])
+
+    def shown(self, mix: Floats) -> tuple[Floats, Floats]:
+        """The tones that the crystal reaches under a mix, and the share of each."""
+        if not self.lags:
+            return mix, self.schedule.shares
+        tones = reached(self.channel, mix, self.schedule.swaps, hold_seconds(self.settings))
+        return tones, np.full(tones.shape[-2], 1 / tones.shape[-2])
 
     def intended(self, tones: Floats) -> Floats:
         """What `seen` should give: the head-on light, as a share of white."""

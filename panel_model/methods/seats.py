@@ -14,6 +14,8 @@ from panel_model.vision.colour import COLOUR_CHECKER, ciede2000, lightness, to_l
 from panel_model.vision.geometry import Angle
 
 _LIGHT = np.linspace(0, 1.2, 1025) ** 3
+_STEEPEST = 3
+"""Codes a level. Where one seat's curve is flat, a steeper climb would be a contour to the others."""
 
 
 def placed(settings: Settings) -> list[tuple[Angle, float]]:
@@ -32,6 +34,17 @@ def _midway(mixer: Mixer, mix: Floats, angles: Sequence[Angle]) -> Floats:
     return np.interp((looks.max(axis=0) + looks.min(axis=0)) / 2, lightness(_LIGHT), _LIGHT)
 
 
+def _without_jumps(curves: Floats) -> Floats:
+    """Rising (n, KNOTS) curves with each jump spread to either side, and ending at white.
+
+    Black may stay raised: where a seat sees the darkest levels inverted, they would draw a contour there.
+    """
+    knots = viewer_mode.KNOTS
+    late = viewer_mode.no_steeper(curves, knots, _STEEPEST)
+    early = 1 - viewer_mode.no_steeper(1 - curves[:, ::-1], knots, _STEEPEST)[:, ::-1]
+    return np.maximum((late + early) / 2, 1 - _STEEPEST * (1 - knots))
+
+
 def levels(mixer: Mixer, mixes: Floats, zones: Sequence[Sequence[Angle]], driven: Floats) -> Floats:
     """(zones, variants, levels) to split in place of the `driven` levels. A zone lists its seats' angles."""
     settings, wanted = mixer.settings, mixer.intended(mixer.tones)
@@ -41,9 +54,10 @@ def levels(mixer: Mixer, mixes: Floats, zones: Sequence[Sequence[Angle]], driven
     asked = []
     for mix in mixes:
         seen = np.array([_midway(mixer, mix, angles) for angles in zones])
-        curves = viewer_mode.inverse_curves(
-            mixer, seen, wanted, seen[:, :1] if len(settings.seats) > 1 else None
-        )
+        if len(settings.seats) > 1:
+            curves = _without_jumps(viewer_mode.inverse_curves(mixer, seen, wanted, seen[:, :1]))
+        else:
+            curves = viewer_mode.inverse_curves(mixer, seen, wanted)
         asked.append(mixing.resampled(curves, viewer_mode.KNOTS, driven))
     return np.stack(asked, axis=1)
 

@@ -10,11 +10,9 @@ from dataclasses import replace
 import numpy as np
 
 from panel_model.arrays import Floats
-from panel_model.methods.alternation import hold_seconds
 from panel_model.methods.mixer import Mixer
 from panel_model.methods.smoothing import blurred
 from panel_model.panel.channel import Channel
-from panel_model.panel.lag import reached
 from panel_model.panel.model import bracket
 from panel_model.vision.colour import lightness
 
@@ -47,7 +45,7 @@ def gain_curves(channel: Channel, levels: Floats) -> Floats:
     squeeze = np.maximum(1 / (1 - _KNEE) - 1 / np.maximum(gains - _KNEE, 1e-9), 0)
     codes = np.linspace(0, 1, len(channel.tones))
     curves = channel.level(channel.tones * gains - over + over / (1 + over * squeeze))
-    return np.stack([np.interp(levels, codes, each) for each in _no_steeper(curves, codes, _STEEPEST_GAIN)])
+    return np.stack([np.interp(levels, codes, each) for each in no_steeper(curves, codes, _STEEPEST_GAIN)])
 
 
 def direction_curves(mixer: Mixer, mixes: Floats, h: Floats, v: Floats) -> Floats:
@@ -74,15 +72,15 @@ def inverse_curves(mixer: Mixer, seen: Floats, wanted: Floats, floor: Floats | N
     shift += np.minimum(np.minimum(levels, 1 - levels) * 32, 1) * (blurred(shift, 2) - shift)
     lower, upper, weight = bracket(levels, KNOTS)
     curves = np.clip(KNOTS + shift[:, lower] * (1 - weight) + shift[:, upper] * weight, 0, 1)
-    return _no_steeper(np.maximum.accumulate(curves, axis=-1), KNOTS, _STEEPEST_TURN)
+    curves = no_steeper(np.maximum.accumulate(curves, axis=-1), KNOTS, _STEEPEST_TURN)
+    # Where white gives no light, every level would become the same one, and the screen would be blank.
+    return np.where(seen[:, -1:] < 0.5, KNOTS, curves)
 
 
 def _seen(mixer: Mixer, mix: Floats, h: Floats, v: Floats) -> Floats:
     """(v, h, tones): `Mixer.seen` for a whole grid of directions at once."""
-    channel, shares, panel = mixer.channel, mixer.schedule.shares, mixer.channel.panel
-    if mixer.lags:
-        mix = reached(channel, mix, mixer.schedule.swaps, hold_seconds(mixer.settings))
-        shares = np.full(len(mix), 1 / len(mix))
+    channel, panel = mixer.channel, mixer.channel.panel
+    mix, shares = mixer.shown(mix)
     # A mix is a weighted sum of drive codes, with the same weights from every direction.
     lower, upper, weight = bracket(channel.tones, mix)
     weights, tone = np.zeros((len(channel.tones), mix.shape[1])), np.arange(mix.shape[1])
@@ -160,6 +158,6 @@ def _lifted(light: Floats, black: Floats, white: Floats) -> Floats:
     return black + (bent - black) * (white - black) / np.maximum(bent[:, -1:] - black, 1e-12)
 
 
-def _no_steeper(curves: Floats, levels: Floats, slope: float) -> Floats:
+def no_steeper(curves: Floats, levels: Floats, slope: float) -> Floats:
     """Crossing a flat or inverted stretch at once would draw a contour."""
     return np.minimum.accumulate(curves - slope * levels, axis=-1) + slope * levels

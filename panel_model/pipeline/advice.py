@@ -86,20 +86,28 @@ def _direction_warnings(panel: Panel, settings: Settings) -> list[str]:
             "use a panel with side measurements"
         )
         return [warning] if settings.eye or settings.seats else []
-    return [
-        f"panel {panel.name} was not measured {where}, so the {degrees:g}° of --angle count as 0"
-        for degrees, axis, where in zip(
-            settings.angle or HEAD_ON,
-            (panel.h, panel.v),
-            ("from left or right", "from above or below"),
-            strict=True,
-        )
-        if degrees and len(axis) == 1
+    found = []
+    option, angles = (
+        ("--seat", settings.seats) if settings.seats else ("--angle", [settings.angle or HEAD_ON])
+    )
+    for index, where in enumerate(("from left or right", "from above or below")):
+        degrees = max((angle[index] for angle in angles), key=abs)
+        if degrees and len((panel.h, panel.v)[index]) == 1:
+            found.append(
+                f"panel {panel.name} was not measured {where}, so the {degrees:g}° of {option} count as 0"
+            )
+    return found + [
+        f"panel {panel.name} gives no light towards {angle[0]:g},{angle[1]:g}, so nothing is corrected for "
+        f"that {option}; measure it again"
+        for angle in angles
+        if not panel.white((angle[0], angle[1])).any()
     ]
 
 
 def warnings(panel: Panel, settings: Settings, schedule: Schedule) -> list[str]:
     found = _direction_warnings(panel, settings)
+    if settings.seats and not settings.eye and settings.eye_strength != 1:
+        found.append("--eye-strength does nothing here; it is for one viewer at a screen of known size")
     if settings.split != "off":
         found += _split_warnings(panel, settings, schedule)
     elif settings.alternate != "off" or settings.average:

@@ -17,10 +17,9 @@ from panel_model.methods.patterns import pattern
 from panel_model.methods.splits import off
 from panel_model.panel.channel import channels_of
 from panel_model.panel.model import Panel
-from panel_model.pipeline import advice, defaults, tone, zones
+from panel_model.pipeline import advice, defaults, seating, tone, zones
 from panel_model.pipeline.plan import WEIGHT_BITS, Averaging, Lattice, Plan
-from panel_model.pipeline.seating import seat_tables
-from panel_model.pipeline.tables import channel_tables
+from panel_model.pipeline.tables import screen_tables
 from panel_model.registry import SPLITS
 from panel_model.settings import OWN_TILE_WAYS, USUAL_DISTANCE, USUAL_REFRESH, Settings
 
@@ -115,18 +114,20 @@ def _assembled(job: Job, design: Design, lut: Lut | None, privacy_image: Ints | 
     is_split, table_levels = settings.split != "off", job.driven.shape[1]
     layout = pattern(settings.pattern) if settings.pattern else None
     group = layout.group if layout and is_split and settings.average else None
+    # A privacy image that changed within a tile would upset the tile's tone, and show head-on.
+    _, down, across, _ = design.schedule.frames.shape
+    block = layout.block if layout else (across, down) if settings.privacy else (2, 2)
     fraction_bits = min(8, 16 - settings.bits)
     mixers = [replace(mixer, settings=settings) for mixer in design.mixers]
-    viewer, grid, notes = None, (1, 1), list[str]()
-    if settings.seats:
-        tables, grid, notes = seat_tables(mixers, design.mixes, job.driven, fraction_bits)
+    viewer, grid = None, (1, 1)
     if settings.eye and settings.screen:
         viewer = zones.viewer_curves(mixers, design.mixes, job.driven, fraction_bits)
         grid = zones.zone_grid(viewer.drives, table_levels)
         tables = zones.viewer_tables(viewer, settings.eye, settings.screen, grid)
-    elif not settings.seats:
-        channels = zip(mixers, design.mixes, job.driven, strict=True)
-        tables = np.stack([channel_tables(*each, fraction_bits) for each in channels], axis=2)
+    elif settings.seats:
+        tables, grid = seating.seat_tables(mixers, design.mixes, job.driven, fraction_bits)
+    else:
+        tables = screen_tables(mixers, design.mixes, job.driven, fraction_bits)
     way_cycle = _way_cycle(design.schedule, settings)
     return Plan(
         settings=settings,
@@ -137,7 +138,7 @@ def _assembled(job: Job, design: Design, lut: Lut | None, privacy_image: Ints | 
         intended=np.stack([c.light(c.tone(job.calibrated[c.index])) for c in job.channels]),
         input_bits=settings.input_bits,
         level_shift=_level_shift(settings, lut),
-        block=layout.block if layout else (2, 2),
+        block=block,
         guards=settings.guard if is_split and settings.guard else (),
         saturated_range=_saturated_range(job, lut),
         cube=None if lut is None or lut.cube is None else _cube(lut, settings.input_bits, table_levels),
@@ -147,7 +148,7 @@ def _assembled(job: Job, design: Design, lut: Lut | None, privacy_image: Ints | 
         mask=privacy.mask(privacy_image) if settings.privacy else None,
         zones=grid,
         viewer=viewer,
-        notes=tuple(notes),
+        notes=seating.seat_notes(mixers, design.mixes, job.driven) if settings.seats else (),
     )
 
 

@@ -10,7 +10,7 @@ from panel_model.methods.patterns import pattern
 from panel_model.panel.channel import channels_of
 from panel_model.panel.model import Panel
 from panel_model.registry import SPLITS
-from panel_model.settings import OWN_TILE_WAYS, USUAL_DISTANCE, PatternName, Settings
+from panel_model.settings import USUAL_DISTANCE, PatternName, Settings
 from panel_model.vision.colour import lightness
 from panel_model.vision.geometry import eye_position
 from panel_model.vision.visibility import pixels_per_degree, tile_visibility
@@ -61,8 +61,6 @@ def resolved(panel: Panel, settings: Settings) -> tuple[Settings, list[str]]:
     The strength stays unset where the fitted split is to find the most that is invisible.
     """
     settings = settings.with_hints(inversion=panel.inversion, input_bits=8)
-    if settings.ways == OWN_TILE_WAYS:  # Only `Plan.settings` says so; no pattern is to be chosen for it.
-        settings = replace(settings, ways=None)
     if settings.split is None and not settings.privacy and not settings.unused_by("fitted"):
         # One viewer needs no pattern. Among seats, the fit itself weighs how visible the pattern is.
         strength = 0.0 if settings.eye else 1.0 if settings.seats else None

@@ -5,7 +5,7 @@ import numpy as np
 from panel_model.arrays import Floats, Ints
 from panel_model.methods.mixer import Mixer
 from panel_model.panel.channel import Channel
-from panel_model.settings import OWN_TILE_WAYS
+from panel_model.registry import SPLITS
 
 _SLACK = 1e-6
 """Of a step: arithmetic must not push an exact code over to its neighbour."""
@@ -30,7 +30,7 @@ def split_steps(mixer: Mixer, mixes: Floats, steps: int) -> Ints:
     channel, shares = mixer.channel, mixer.schedule.shares
     if steps > 4096:  # So fine that plain rounding loses nothing.
         return unsplit_steps(channel.level(mixes), steps, "nearest")
-    if len(shares) == OWN_TILE_WAYS:
+    if SPLITS[str(mixer.settings.split)].own_tile:
         # Near black a code is nothing head-on and much from the side, so these carry the error in codes.
         totals = unsplit_steps(np.cumsum(channel.level(mixes)[:, ::-1], axis=1), steps, "nearest")
         return np.diff(totals, axis=1, prepend=0)[:, ::-1]

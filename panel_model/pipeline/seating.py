@@ -25,13 +25,25 @@ def _zone_angles(settings: Settings) -> list[list[Angle]]:
     return [[(h, v) for h, v in zone] for zone in by_seat.transpose(2, 0, 1).tolist()]
 
 
+def _levels(
+    mixers: Sequence[Mixer], mixes: Sequence[Floats], driven: Floats, angles: list[list[Angle]]
+) -> Floats:
+    """(zones, variants, 3, levels) to split in place of `driven`."""
+    channels = zip(mixers, mixes, driven, strict=True)
+    return np.stack([seats.levels(mixer, mix, angles, level) for mixer, mix, level in channels], axis=2)
+
+
 def seat_tables(
     mixers: Sequence[Mixer], mixes: Sequence[Floats], driven: Floats, fraction_bits: int
-) -> tuple[Ints, tuple[int, int], list[str]]:
-    """`Plan.tables`, `Plan.zones`, and a note for each seat."""
+) -> tuple[Ints, tuple[int, int]]:
+    """`Plan.tables` and `Plan.zones`."""
     angles = _zone_angles(mixers[0].settings)
-    channels = zip(mixers, mixes, driven, strict=True)
-    levels = np.stack([seats.levels(mixer, mix, angles, level) for mixer, mix, level in channels], axis=2)
-    tables = zones.zone_tables(zones.way_drives(mixers, mixes, fraction_bits), levels)
-    notes = seats.notes(mixers, mixes, driven, levels[len(levels) // 2, -1])
-    return np.ascontiguousarray(tables), _GRID if len(angles) > 1 else (1, 1), notes
+    drives = zones.way_drives(mixers, mixes, fraction_bits)
+    tables = zones.zone_tables(drives, _levels(mixers, mixes, driven, angles))
+    return np.ascontiguousarray(tables), _GRID if len(angles) > 1 else (1, 1)
+
+
+def seat_notes(mixers: Sequence[Mixer], mixes: Sequence[Floats], driven: Floats) -> tuple[str, ...]:
+    """One for each seat, about the screen's centre."""
+    centre = [angle for angle, _ in seats.placed(mixers[0].settings)]
+    return tuple(seats.notes(mixers, mixes, driven, _levels(mixers, mixes, driven, [centre])[0, -1]))

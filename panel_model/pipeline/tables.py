@@ -1,5 +1,7 @@
 """From each channel's mixes to its drive tables, where one set serves the whole screen."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from panel_model.arrays import Floats, Ints
@@ -9,7 +11,15 @@ from panel_model.methods.mixer import Mixer
 from panel_model.pipeline import quantise, tone
 
 
-def channel_tables(mixer: Mixer, mixes: Floats, driven: Floats, fraction_bits: int) -> Ints:
+def screen_tables(
+    mixers: Sequence[Mixer], mixes: Sequence[Floats], driven: Floats, fraction_bits: int
+) -> Ints:
+    """`Plan.tables`. `driven` is (3, levels): the panel level that each table level asks for."""
+    channels = zip(mixers, mixes, driven, strict=True)
+    return np.stack([_channel_tables(*each, fraction_bits) for each in channels], axis=2)
+
+
+def _channel_tables(mixer: Mixer, mixes: Floats, driven: Floats, fraction_bits: int) -> Ints:
     """(variants, ways, levels) for one channel."""
     channel, settings = mixer.channel, mixer.settings
     wanted = channel.tone(driven)

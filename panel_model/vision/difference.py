@@ -112,7 +112,9 @@ class VisibleDifference:
             contrast, background = band.contrast(spectrum)
             gain = sensitivity(0.484 * per_degree / 2**octave, background * WHITE)
             detail = fft.irfft2(fft.rfft2(np.abs(contrast) * gain) * band.pooling, band.size)
-            masking = np.tensordot(_MASKING, np.maximum(_MASKING_GAINS[octave] * detail, 0) ** _MASKING_EXPONENTS, 1)
+            masking = np.tensordot(
+                _MASKING, np.maximum(_MASKING_GAINS[octave] * detail, 0) ** _MASKING_EXPONENTS, 1
+            )
             self.intended.append(contrast)
             self.weights.append((gain**EXPONENT / (1 + masking)).astype(np.float32))
 

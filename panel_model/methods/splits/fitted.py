@@ -1,5 +1,7 @@
 """A curve for each way of a small tile, fitted together through a model of vision. This split is our own."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from panel_model.arrays import Floats
@@ -21,11 +23,14 @@ def design(job: Job) -> Design:
     settings = job.settings
     mixers = job.mixers_on(np.moveaxis(tile(settings.subpixels), 0, -1))
     problem = _problem(job)
+    unsplit = [np.tile(mixer.tones, (1, len(mixer.schedule.shares), 1)) for mixer in mixers]
+    plain = Design(mixers, unsplit, chosen={"strength": settings.strength or 0.0})
     if problem is None or settings.strength == 0:
-        unsplit = [np.tile(mixer.tones, (len(mixer.schedule.shares), 1)) for mixer in mixers]
-        return Design(mixers, [mix[None] for mix in unsplit], chosen={"strength": settings.strength or 0.0})
-
+        return plain
     fit = _fitted(job, problem)
+    if not _has_pattern(fit):
+        return replace(plain, notes=("no pattern would help by our model of vision, so none is used",))
+
     strength = fit.strength_at(INVISIBLE) if settings.strength is None else settings.strength
     mixes = [mixer.graded(_mix(mixer, problem, fit, strength), job.grades) for mixer in mixers]
     # Sixteen ways dither finely enough by themselves, unless the picture is deeper than the panel.
@@ -94,7 +99,11 @@ def _fitted(job: Job, problem: Problem) -> Fit:
         return descent.weaken(problem, fit, lambda done: job.progress(share + (1 - share) * done))
 
     fit: Fit = memo(("full", problem), full)
-    return memo(("weaker", problem), weaker) if weakens else fit
+    return memo(("weaker", problem), weaker) if weakens and _has_pattern(fit) else fit
+
+
+def _has_pattern(fit: Fit) -> bool:
+    return bool(np.ptp(fit.knots[0], axis=1).any())
 
 
 def _mix(mixer: Mixer, problem: Problem, fit: Fit, strength: float) -> Floats:

@@ -27,7 +27,7 @@ def test_verify_passes_in_every_mode(cli):
     status, out, _ = cli("verify")
     count = len(list(verification.modes()))
     assert status == 0
-    assert out.startswith(f"{count} of {count} modes match")
+    assert out.startswith(f"{count} of {count} modes match") and ", with panel " in out
 
 
 def test_verify_covers_every_value_of_every_option():

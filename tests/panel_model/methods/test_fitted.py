@@ -1,5 +1,7 @@
 """The fitted split, judged on rendered pixels by colour-science alone."""
 
+from dataclasses import replace
+
 import colour
 import numpy as np
 import pytest
@@ -18,6 +20,11 @@ SIDE = (50, 0)
 
 def plan_for(**settings):
     return make_plan(load_panel("va"), Settings(**settings))
+
+
+def unlit_from_the_side():
+    panel = load_panel("va")
+    return replace(panel, light=panel.light * (np.abs(panel.h) < 30)[:, None, None])
 
 
 def shown(plan, picture, angle):
@@ -132,6 +139,20 @@ def test_one_viewer_gets_no_pattern_unless_they_ask():
     viewer = {"eye": "0,0,600", "screen": "600x340", "ppi": 194}
     assert not plan_for(**viewer).is_split
     assert plan_for(**viewer, strength=1).is_split
+
+
+def test_a_privacy_image_keeps_the_tone_of_every_tile_head_on():
+    plan = plan_for(split="fitted", privacy=True)
+    light = shown(plan, np.full((256, 256, 3), 128, np.uint8), (0, 0))
+    tiles = lab(light.reshape(32, 8, 32, 8, 3).mean(axis=(1, 3)))
+    assert colour.delta_E(tiles, flat_lab(plan_for(split="off"), GREYS[128:129])).max() < 1
+
+
+def test_a_fit_that_finds_no_pattern_says_so(monkeypatch):
+    monkeypatch.setattr(descent, "STEPS", 3)
+    plan = compile_plan(unlit_from_the_side(), Settings())
+    assert not plan.is_split and plan.settings.strength == 0
+    assert "no pattern" in plan.notes[-1] and "chose" not in " ".join(plan.notes)
 
 
 def test_a_fit_is_deterministic_and_reports_its_progress(monkeypatch):

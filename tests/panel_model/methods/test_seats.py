@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import colour
 import numpy as np
 import pytest
@@ -5,7 +7,7 @@ import pytest
 from compositor import OffaxisError, Settings, load_panel, make_plan, render
 from panel_model.vision.colour import COLOUR_CHECKER
 from panel_model.vision.geometry import directions, eye_position
-from tests.panel_model.methods.test_fitted import GREYS, flat_lab, lab, plan_for
+from tests.panel_model.methods.test_fitted import GREYS, flat_lab, lab, plan_for, unlit_from_the_side
 
 TWO = ["0,0", "50,0"]
 
@@ -50,6 +52,34 @@ def test_a_seat_with_nothing_to_mend_changes_no_pixel(panel):
     assert np.array_equal(render(plan, picture, backend="cpu"), picture)
 
 
+@pytest.mark.parametrize(
+    "viewers", [{"seats": ["50,0"]}, {"seats": TWO}, {"eye": "900,0,400", "screen": "344x194"}], ids=str
+)
+def test_a_direction_with_no_light_leaves_the_picture_alone(viewers):
+    plan = make_plan(unlit_from_the_side(), Settings(split="off", **viewers))
+    picture = GREYS[None].repeat(64, axis=0)
+    assert np.array_equal(render(plan, picture, backend="cpu"), picture)
+    assert "eye" in viewers or "no light towards 50,0" in plan.warnings[0]
+
+
+def test_a_seat_where_nothing_was_measured_gets_a_warning():
+    panel = load_panel("va")
+    level = panel.v == 0
+    plan = make_plan(replace(panel, light=panel.light[level], v=panel.v[level]), Settings(seats=["0,20"]))
+    assert "the 20° of --seat count as 0" in plan.warnings[0]
+
+
+@pytest.mark.parametrize("name, side", [("tn", (40, -20)), ("tn", (0, -40)), ("va", (89, 0))])
+def test_one_seats_flat_stretch_draws_no_contour_and_white_stays_white(name, side):
+    panel = load_panel(name)
+    plan = make_plan(panel, Settings(seats=[(0, 0), side], split="off"))
+    drive = render(plan, GREYS.repeat(32, axis=0)[:, None].repeat(32, axis=1), backend="cpu")
+    assert (drive[-32:] == 255).all()
+    for angle in ((0, 0), side):
+        greys = lab((panel.emit(drive / 255, angle) / panel.white(angle)).reshape(256, -1, 3).mean(axis=1))
+        assert colour.delta_E(greys[1:], greys[:-1]).max() < 2
+
+
 def test_one_seat_at_a_known_screen_is_viewer_mode():
     seated = plan_for(seats=["20,10,500"], screen="600x340")
     assert np.array_equal(seated.tables, plan_for(eye=eye_position((20, 10), 500), screen="600x340").tables)
@@ -69,6 +99,11 @@ def test_with_a_known_screen_each_place_is_corrected_for_its_own_angles():
         return max(errors)
 
     assert worst(plan_for(seats=TWO, screen="600x340", ppi=194)) < worst(plan_for(seats=TWO)) - 1
+
+
+def test_eye_strength_among_seats_gets_a_warning():
+    assert "--eye-strength does nothing" in plan_for(seats=TWO, split="off", eye_strength=0.5).warnings[0]
+    assert not plan_for(seats=["20,0"], screen="600x340", eye_strength=0.5).warnings
 
 
 def test_seats_displace_an_eye_and_contradict_privacy():
