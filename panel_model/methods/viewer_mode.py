@@ -72,9 +72,9 @@ def inverse_curves(mixer: Mixer, seen: Floats, wanted: Floats, floor: Floats | N
     shift += np.minimum(np.minimum(levels, 1 - levels) * 32, 1) * (blurred(shift, 2) - shift)
     lower, upper, weight = bracket(levels, KNOTS)
     curves = np.clip(KNOTS + shift[:, lower] * (1 - weight) + shift[:, upper] * weight, 0, 1)
-    curves = no_steeper(np.maximum.accumulate(curves, axis=-1), KNOTS, _STEEPEST_TURN)
+    gentle = no_steeper(np.maximum.accumulate(curves, axis=-1), KNOTS, _STEEPEST_TURN)
     # Where white gives no light, every level would become the same one, and the screen would be blank.
-    return np.where(seen[:, -1:] < 0.5, KNOTS, curves)
+    return np.where(seen[:, -1:] < 0.5, KNOTS, gentle)
 
 
 def _seen(mixer: Mixer, mix: Floats, h: Floats, v: Floats) -> Floats:

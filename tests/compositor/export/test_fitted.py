@@ -63,4 +63,4 @@ def test_seats_before_a_screen_of_known_size_survive_thinning(gl):
         lights = (panel.emit(each / 255, angle).reshape(24, 8, 24, 8, 3).mean(axis=(1, 3)) for each in both)
         error = ciede2000(*(metrics.lab_of(panel, light / panel.white(angle)) for light in lights))
         print(f"from {angle}: mean {error.mean():.2f}, most {error.max():.2f}")
-        assert error.mean() < 0.6 and error.max() < 2.5
+        assert error.mean() < 0.5 and error.max() < 2
