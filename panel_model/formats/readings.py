@@ -56,13 +56,12 @@ class Readings:
 
     def outliers(self) -> Outliers:
         """Each direction is judged on its own."""
-        found = Outliers(*np.zeros((2, len(self.levels)), bool))
+        found = Outliers.none(len(self.levels))
         light = self.light.reshape(len(self.levels), -1)
         angles, group = np.unique(self._directions(), axis=0, return_inverse=True)
         for index, angle in enumerate(angles[:MOST_DIRECTIONS]):
             own = group == index
-            among = find_outliers(self.levels[own] / self.top, light[own], rises=not angle.any())
-            found.misread[own], found.disputed[own] = among.misread, among.disputed
+            found.add(own, find_outliers(self.levels[own] / self.top, light[own], rises=not angle.any()))
         return found
 
     def names(self) -> Iterator[str]:

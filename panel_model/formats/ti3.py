@@ -46,12 +46,10 @@ class Patches:
 
     def _outliers(self) -> Outliers:
         """Along the grey ramp and the ramp of each primary; with no grey ramp, among all patches too."""
-        found = Outliers(*np.zeros((2, len(self.rgb)), bool))
+        found = Outliers.none(len(self.rgb))
 
         def add(rows: Mask, levels: Floats, light: Floats, tolerance: float) -> None:
-            among = find_outliers(levels[rows], light[rows], tolerance=tolerance)
-            found.misread[rows] |= among.misread
-            found.disputed[rows] |= among.disputed
+            found.add(rows, find_outliers(levels[rows], light[rows], tolerance=tolerance))
 
         add(self._is_grey(), self.rgb[:, 0], self.xyz, tolerance=_XYZ_TOLERANCE)
         for level in self.rgb.T:

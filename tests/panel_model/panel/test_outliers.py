@@ -1,5 +1,6 @@
 """A misread patch is left out with a note, in every format, and a sound one never is."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -39,6 +40,12 @@ FAULTS = {
     "too bright": {130: TRUE[243]},
     "the patch before": {200: TRUE[195]},
     "a blanked screen": {100: 0, 105: 0, 110: 0},
+    "a stuck meter": dict.fromkeys(range(125, 150, 5), TRUE[120]),
+    "stuck at black": dict.fromkeys(range(5, 30, 5), TRUE[0]),
+    "a long blank": dict.fromkeys(range(30, 55, 5), 0),
+    "a long pop-up": dict.fromkeys(range(60, 85, 5), TRUE[230]),
+    "a zero in the shadows": {5: 0},
+    "a spike in the shadows": {10: TRUE[20]},
     "two apart": {60: TRUE[90], 180: TRUE[150]},
     "black": {0: TRUE[255]},
     "dark white": {255: TRUE[200]},
@@ -69,6 +76,23 @@ def test_the_odd_one_among_repeats_is_left_out(file, kind, sound_repeats, level)
 def test_two_series_in_one_file_are_announced(file, kind):
     panel = read_panel(file(WRITERS[kind]([*LEVELS, *LEVELS], [*TRUE[LEVELS], *TRUE[LEVELS] * 0.8])))
     assert "repeated readings disagree" in panel.notes[0] and panel.white().sum() == pytest.approx(180)
+
+
+def test_a_short_ramp_loses_a_reading_that_is_out_of_order(file):
+    panel = read_panel(file(samples.grey_table([0, 64, 128, 192, 255], [0.4, 0, *TRUE[[128, 192, 255]]])))
+    assert panel.curve()[64].sum() == pytest.approx(TRUE[64], rel=0.05) and "level 64;" in panel.notes[0]
+
+
+@pytest.mark.parametrize("kind", WRITERS)
+@pytest.mark.parametrize(
+    ("grey", "level"),
+    [(TRUE[LEVELS] * np.where(LEVELS < 130, 0.6, 1), 130), (TRUE[np.minimum(LEVELS, 225)], 225)],
+    ids=["the backlight wakes", "stuck until white"],
+)
+def test_what_may_be_the_displays_doing_is_named_and_kept(file, kind, grey, level):
+    panel = read_panel(file(WRITERS[kind](LEVELS, grey)))
+    np.testing.assert_allclose(panel.curve()[LEVELS].sum(axis=1), grey, rtol=1e-3)
+    assert re.search(rf"jumps or stops rising at \w+ {level}\b", panel.notes[0])
 
 
 def test_a_side_reading_is_judged_among_its_own_direction(file):
@@ -132,7 +156,7 @@ def test_an_inverted_curve_from_the_side_is_no_misreading(name):
 def test_a_real_file_has_no_misreading_until_one_is_put_in(real_data, name):
     found = parse_ti3(read_text(real_data / f"ti3/{name}.ti3"))
     sound = found.panel("a")
-    assert not [note for note in sound.notes if "misread" in note or "disagree" in note]
+    assert not [note for note in sound.notes if re.search("misread|disagree|jumps", note)]
     xyz = found.xyz.copy()
     xyz[np.abs(found.rgb - 0.5).max(axis=1).argmin()] *= 2
     np.testing.assert_allclose(
