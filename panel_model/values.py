@@ -54,7 +54,7 @@ def _within(given: Any, least: float, most: float, thousands: str = ",") -> floa
     possible = sorted(value for value in readings if least <= value <= most)
     if isinstance(given, bool) or not possible:
         raise ValueError
-    if len(possible) > 1 and possible[1] < most:
+    if len(possible) > 1 and (possible[1] < most or "," in given):
         raise _Ambiguous(f"{possible[1]:g} or {possible[0]:.4f}, whichever is meant")
     return possible[0]
 

@@ -1,7 +1,7 @@
 import shlex
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
@@ -9,9 +9,6 @@ from compositor.cli.messages import say, solved_panel
 from compositor.text import printable
 from panel_model.errors import OffaxisError
 from panel_model.settings import Settings
-
-if TYPE_CHECKING:
-    pass
 
 panel = typer.Typer(help="List, show and import panels, and print their curves.", rich_markup_mode=None)
 
@@ -76,6 +73,9 @@ def import_panel(
     angles_from: Annotated[
         str | None, typer.Option(metavar="PANEL", help="Borrow the view from the side, as from tn or va.")
     ] = None,
+    primaries_from: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Take the primaries of an EDID or another panel.")
+    ] = None,
     white: Annotated[
         str | None, typer.Option(metavar="NUMBER", help="White in cd/m² at the present backlight setting.")
     ] = None,
@@ -85,7 +85,7 @@ def import_panel(
     force: Annotated[bool, typer.Option("--force", help="Replace a profile of the same name.")] = False,
 ) -> None:
     """Save a file as a profile, whose name --panel then takes."""
-    from compositor.store.panels import name_for, profile_path, save_profile, with_edid
+    from compositor.store.panels import name_for, profile_path, save_profile, with_edid, with_primaries_of
     from panel_model.formats.readings import NO_LUMINANCE
     from panel_model.panel.borrowing import with_angles_of
     from panel_model.pipeline.calibration_curves import with_backlight_at
@@ -99,6 +99,8 @@ def import_panel(
         found = replace(found, notes=tuple(note for note in found.notes if NO_LUMINANCE not in note))
     if edid is not None:
         found = with_edid(found, edid)
+    if primaries_from is not None:
+        found = with_primaries_of(found, primaries_from)
     if angles_from is not None:
         found = with_angles_of(found, solved_panel(angles_from))
     path = save_profile(name, found)

@@ -82,6 +82,27 @@ def name_for(file: str) -> str:
     return re.sub(r"[^\w.+-]+", "-", Path(file).stem)[:60].strip(".+-")
 
 
+def with_primaries_of(panel: Panel, source: str) -> Panel:
+    """The panel with the primaries of an EDID file or of another panel."""
+    import numpy as np
+
+    from panel_model.calibration.gamut import with_primaries
+    from panel_model.formats import edid
+    from panel_model.formats.text import blaming, read_bytes
+    from panel_model.panel.measured import spans_colours
+
+    path = panel_file(source)
+    if path is None or not path.exists() or not (data := read_bytes(path)).startswith(edid.HEADER):
+        return with_primaries(panel, load_panel(source).primaries)
+    with blaming(path):
+        primaries = np.array(edid.parse_primaries(data))
+    (red_x, _), (_, green_y), blue = primaries
+    if not spans_colours(primaries) or red_x < 0.5 or green_y < 0.45 or blue.max() > 0.22:
+        raise OffaxisError(f"{path} states no credible primaries; give an ICC profile or a .ti3")
+    note = f"{panel.name}: its primaries are those in the EDID, which may not hold in a monitor's sRGB mode"
+    return replace(with_primaries(panel, primaries), notes=(*panel.notes, note))
+
+
 def with_edid(panel: Panel, path: Path) -> Panel:
     """The panel with the depth and size that an EDID file hints at."""
     from panel_model.formats.edid import parse_edid

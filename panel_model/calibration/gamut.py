@@ -11,7 +11,7 @@ from panel_model.arrays import Floats
 from panel_model.calibration.targets import target_light
 from panel_model.calibration.white_point import D65, adaptation
 from panel_model.lut import Lut, grid
-from panel_model.panel.model import SRGB_PRIMARIES, Panel
+from panel_model.panel.model import SRGB_PRIMARIES, SRGB_SHARES, Panel
 from panel_model.settings import Settings
 
 PRIMARIES = {"srgb": SRGB_PRIMARIES, "p3": np.array([[0.680, 0.320], [0.265, 0.690], [0.150, 0.060]])}
@@ -42,7 +42,7 @@ def gamut_notes(panel: Panel, settings: Settings, lut: Lut | None = None) -> lis
     if settings.gamut != "native" and not needs_mapping(panel, settings):
         return [
             f"--gamut {settings.gamut} changes nothing, since panel {panel.name} has those primaries or is "
-            "assumed to; an ICC profile or a .ti3 tells a screen's own"
+            "assumed to; give it the screen's own with `offaxis panel import --primaries-from`"
         ]
     # A user's own 3D table may well map the gamut already.
     if settings.gamut == "native" and (lut is None or lut.cube is None) and srgb_area(panel) > _WIDE:
@@ -51,6 +51,14 @@ def gamut_notes(panel: Panel, settings: Settings, lut: Lut | None = None) -> lis
             "look oversaturated; give --gamut srgb, unless your desktop manages colour"
         ]
     return []
+
+
+def with_primaries(panel: Panel, primaries: Floats) -> Panel:
+    """Where the channels' shares of white were only assumed, they follow, so that white stays D65."""
+    found, white = replace(panel, primaries=primaries), panel.white()
+    if np.abs(white / white.sum() - SRGB_SHARES).max() > 1e-3:
+        return found
+    return replace(found, light=panel.light * np.linalg.solve(found.to_xyz(), D65) / SRGB_SHARES)
 
 
 def srgb_area(panel: Panel) -> float:

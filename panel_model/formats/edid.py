@@ -8,7 +8,7 @@ import math
 from dataclasses import dataclass
 from pathlib import Path
 
-from panel_model.errors import OffaxisError
+from panel_model.errors import ContentError, OffaxisError
 from panel_model.formats.edid_extensions import Extensions, Size, detailed_mode, parse_extensions
 
 BLOCK_BYTES = 128
@@ -57,6 +57,15 @@ def parse_edid(data: bytes) -> Edid:
         native=_native(detailed_mode(timing) if timing else None, more, size),
         tile=more.tile,
     )
+
+
+def parse_primaries(data: bytes) -> list[tuple[float, float]]:
+    """CIE x and y of red, green and blue, to ten bits."""
+    if problem := _problem(data[:BLOCK_BYTES]):
+        raise ContentError(f"this EDID {problem}; copy it again")
+    low = int.from_bytes(data[25:27], "big")
+    values = [(high << 2 | low >> 14 - 2 * place & 3) / 1024 for place, high in enumerate(data[27:33])]
+    return list(zip(values[::2], values[1::2], strict=True))
 
 
 def connected_edids(drm: Path = Path("/sys/class/drm")) -> dict[str, Edid]:

@@ -13,13 +13,13 @@ _NAMES = {
     "level": (
         "level",
         "ddl|(gr[ae]y|drive|driving|digital driving|input|signal|video|pixel|rgb) ?level",
-        "code|digital|pixel|drive|signal|stimulus|input|p|gl|cv|dac|rgb",
+        "code|digital|pixel|drive|signal|stimulus|input|p-?|gl|cv|dac|rgb",
         "ire",
         "gr[ae]y( ?scale)?",
     ),
     "luminance": (
         "luminance",
-        "lum|lv|(luminance|lum) (y|l|lv)|(y|l|lv) luminance|xyz y",
+        r"lum\.?|lv|(luminance|lum) (y|l|lv)|(y|l|lv) luminance|xyz y",
         "y",
         "l",
         "total|gr[ae]y",
@@ -36,7 +36,7 @@ _NAMES = {
 }
 """Where two headings could be one column, the earlier spelling wins."""
 
-_FILLER = r"\b(measured|measurement|reading|mean|average|avg|values?|channel|screen|display|in)\b"
+_FILLER = r"\b(measured|measurement|reading|mean|average|avg|values?|channel|screen|display|output|in)\b"
 _REMARK = (
     r"|comments?|notes?|remarks?|date|time|timestamp|date ?time|index|id|no\.?|#|unnamed.*|(patch|sample).*"
 )
@@ -76,7 +76,10 @@ def columns_in(cells: list[str]) -> dict[str, list[Column]]:
     found: dict[str, list[Column]] = {}
     for place, (cell, heading) in enumerate(zip(cells, plain, strict=True)):
         # Beside x and u, these are chromaticities; beside a and b, L is lightness.
-        if (cell == "y" and "x" in cells) or {"v": "u", "l": "a"}.get(heading) in plain:
+        is_y = (cell == "y" and "x" in cells) or (
+            heading == "y" and {"x", "l"} <= {*plain} and "z" not in plain
+        )
+        if is_y or {"v": "u", "l": "a"}.get(heading) in plain:
             continue
         for quantity in _NAMES if heading[:1].isalpha() or heading[:1] == "%" else ():
             if meaning := _meaning(heading, quantity):
@@ -88,6 +91,21 @@ def columns_in(cells: list[str]) -> dict[str, list[Column]]:
     if "level" in ranked and "luminance" in ranked:  # `Grey` can be either.
         ranked["luminance"] = [each for each in ranked["luminance"] if each.place != ranked["level"][0].place]
     return {name: columns for name, columns in ranked.items() if columns}
+
+
+def stated_top(heading: str) -> int:
+    """The level of white, if the heading tells it, as `Level (10-bit)` and `DDL 0-255` do; else 0."""
+    if found := re.search(r"\b(\d\d?) ?-?bit", _plain(heading)):
+        return (1 << min(int(found[1]), 16)) - 1
+    found = re.search(r"\b0 ?(?:-|–|\.\.|to) ?(63|255|1023|4095|65535)\b", _plain(heading))
+    return int(found[1]) if found else 0
+
+
+def other_unit_in(title: str) -> str | None:
+    """A unit of light that is not cd/m², if a line of text names one."""
+    units = "|".join(unit for unit, scale in _LIGHT_UNITS.items() if scale not in (1, None))
+    found = re.search(rf"\b(?:{units})\b", title[:1000], re.IGNORECASE)
+    return found[0] if found else None
 
 
 def is_remark(cell: str) -> bool:

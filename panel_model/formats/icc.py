@@ -46,24 +46,28 @@ def parse_icc(data: bytes, name: str) -> Panel:
     model = _from_tables(data) if has_tables else None
     if model is None:
         if not has_matrix:
-            raise (
-                _damaged("look-up table")
+            raise ContentError(
+                "Little CMS cannot read this profile's look-up tables; make it again, or give its .ti3"
                 if has_tables
-                else ContentError("this profile has no matrix and curves, nor look-up tables; give its .ti3")
+                else "this profile has no matrix and curves, nor look-up tables; give its .ti3"
             )
         if has_tables:
             notes.append("Little CMS cannot read its look-up tables, so its matrix and curves are used")
         model = _from_matrix(tags)
-    colorants, tones = model[0] @ _unadapted(tags).T, model[1]
+    if "MHC2" in tags:
+        notes.append("its Windows calibration (the MHC2 tag) is not undone; keep that loaded")
+    colorants, tones = model[0] @ _unadapted(tags, model[0].sum(axis=0)).T, model[1]
     primaries = chromaticities(colorants)
     if primaries is None:
-        raise _damaged("matrix")
+        raise ContentError(
+            "no display has this profile's primaries; give a monitor's profile, not a working space's"
+        )
     if primaries[:, 0].argmax() != 0 or primaries[:, 1].argmax() != 1:
         raise ContentError(
             "this profile swaps red, green and blue, as one made to test colour management does; give another"
         )
 
-    white = float(_fixed(tags, "lumi", 3)[1]) if "lumi" in tags else 0.0
+    white = _luminance(tags, "lumi")
     if white <= 0:
         white = ASSUMED_WHITE
         notes.append(NO_LUMINANCE)
@@ -71,10 +75,10 @@ def parse_icc(data: bytes, name: str) -> Panel:
     if is_perceptual and np.allclose(tones[0], _PERCEPTUAL_BLACK, atol=3e-4):
         tones = (tones - tones[0]) / (1 - tones[0])
     if tones[0].max() < 2e-5:  # Black point compensation has taken black out of the curves.
-        black = float(np.clip(_fixed(tags, "bkpt", 3)[1], 0, 0.1)) if "bkpt" in tags else 0.0
+        black = _luminance(tags, "bkpt", most=0.1)
         tones = black + (1 - black) * tones
         if not black:
-            notes.append("the profile gives no black level, so 0 is assumed")
+            notes.append("the profile gives no usable black level, so 0 is assumed")
     light = tones * white * colorants[:, 1] / colorants[:, 1].sum()
     return behind_calibration(
         name, np.repeat(_LEVELS[:, None], 3, axis=1), light, _vcgt(tags), primaries, notes
@@ -136,14 +140,26 @@ def _fixed(tags: Tags, name: str, count: int, start: int = 8) -> Floats:
     return _numbers(tags, name, start, ">i4", count) / 65536
 
 
-def _unadapted(tags: Tags) -> Floats:
-    """(3, 3) from the profile's D50 back to the display's own white."""
+def _luminance(tags: Tags, name: str, most: float = np.inf) -> float:
+    """The Y of an optional tag, or 0 if it is missing or makes no sense."""
+    is_whole = name in tags and tags[name][:4] == b"XYZ " and len(tags[name]) >= 20
+    value = float(_fixed(tags, name, 3)[1]) if is_whole else 0.0
+    return value if 0 < value <= most else 0.0
+
+
+def _unadapted(tags: Tags, white: Floats) -> Floats:
+    """(3, 3) from the profile's D50 back to the display's own white. `white` is the primaries' sum."""
     if "chad" in tags:
         matrix = _fixed(tags, "chad", 9).reshape(3, 3)
         if abs(np.linalg.det(matrix)) < 1e-3:
             raise _damaged("chad tag")
         return np.linalg.inv(matrix)
-    return adaptation(D50, _fixed(tags, "wtpt", 3) if "wtpt" in tags else D50)
+    own = _fixed(tags, "wtpt", 3) if "wtpt" in tags else D50
+    if own.min() <= 0:
+        raise _damaged("wtpt tag")
+    # Against ICC.1, some programs store the primaries as they measured them.
+    was_adapted = np.abs(white - D50).max() < 0.02 or np.abs(white - own).max() > 0.02
+    return adaptation(D50, own) if was_adapted else np.eye(3)
 
 
 def _tone_curve(tags: Tags, name: str) -> Floats:

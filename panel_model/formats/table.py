@@ -1,6 +1,7 @@
 """The measurement table: CSV with `level`, `luminance` or `red,green,blue`, and optional `h` and `v`."""
 
 import csv
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -8,14 +9,21 @@ import numpy as np
 
 from panel_model.arrays import Floats
 from panel_model.errors import ContentError
-from panel_model.formats.headings import COLOURS, Column, columns_in, is_remark, is_unit
+from panel_model.formats.headings import (
+    COLOURS,
+    Column,
+    columns_in,
+    is_remark,
+    is_unit,
+    other_unit_in,
+    stated_top,
+)
 from panel_model.formats.readings import ASSUMED_WHITE, NO_LUMINANCE, Readings, levels_in, lights_in
 from panel_model.formats.text import Word, number_in, numbered_lines, thousands_mark, ungrouped
 from panel_model.panel.model import SRGB_SHARES
 
 _HEADER_WITHIN = 100
 _MOST_COLUMNS = 500
-_FULL_SCALES = (63, 255, 1023, 4095, 65535)
 
 Rows = list[tuple[int, list[str]]]
 
@@ -33,7 +41,8 @@ def parse_table(text: str) -> Readings:
     headings, rows = _without_repeated_headings(headings, rows)
     if not rows:
         raise ContentError("there are no rows under the header; add the measurements")
-    return _Table(headings, line, rows).readings()
+    titles = [content for number, content in lines[:_HEADER_WITHIN] if number < line]
+    return _Table(headings, line, rows).readings(titles)
 
 
 def _header(lines: list[Word]) -> tuple[str, int, list[str]]:
@@ -129,7 +138,7 @@ class _Table:
         self._mark = thousands_mark(cells[place] for _, cells in rows for place in places)
         self._notes: list[str] = []
 
-    def readings(self) -> Readings:
+    def readings(self, titles: list[str]) -> Readings:
         h, v = self._degrees("h"), self._degrees("v")
         levels, top = self._levels("level" if "level" in self._columns else "green")
         readings = Readings(levels, np.empty(0), top, h, v)
@@ -139,7 +148,14 @@ class _Table:
             readings = replace(readings, light=self._light("luminance", levels))
             if "green" in self._columns:
                 readings = self._with_colours(readings)
-        if self._columns["luminance" if "luminance" in self._columns else "green"].scale is None:
+        light = self._columns["luminance" if "luminance" in self._columns else "green"]
+        if light.scale == 1 and (unit := next(filter(None, map(other_unit_in, titles)), None)):
+            self._notes.append(f"the light is read as cd/m²; if it is in {unit}, add that to its heading")
+        elif light.scale == 1 and readings.light.max() == 1:
+            self._notes.append(
+                "white is read as 1 cd/m²; if the light is relative, add `(rel)` to its heading"
+            )
+        if light.scale is None:
             readings = replace(readings, light=readings.light * _to_assumed_white(readings))
             self._notes.append(NO_LUMINANCE)
         return replace(readings, notes=(*self._passed_over(), *self._notes))
@@ -149,7 +165,10 @@ class _Table:
 
     def _levels(self, name: str) -> tuple[Floats, int]:
         words = self._words(name)
-        share = self._columns[name].scale if name == "level" else None
+        heading = self._columns[name].heading
+        share = self._columns[name].scale if name == "level" else 0.01 * ("%" in heading)
+        if not share and all(re.fullmatch(r"0([.,]\d+)?|1([.,]0+)?", word) for _, word in words):
+            share = float(any(word[0] == "1" for _, word in words) and len({word for _, word in words}) > 2)
         if share or all(word.endswith("%") for _, word in words):
             levels = np.array([number_in(word.rstrip("% "), line, "level") for line, word in words])
             levels *= share or 0.01
@@ -161,7 +180,12 @@ class _Table:
             raise ContentError(
                 f"the highest level is {levels.max():g}; give drive levels up to white, such as 0 to 255"
             )
-        return levels, (1 << int(levels.max()).bit_length()) - 1
+        if levels.max() <= (top := stated_top(heading)):
+            return levels, top
+        bits = int(levels.max()).bit_length()
+        if bits % 2 and levels.max() < 1 << 15:
+            self._notes.append(f"the levels end at {levels.max():g}, so they are taken as {bits}-bit codes")
+        return levels, (1 << bits) - 1
 
     def _degrees(self, name: str) -> Floats:
         degrees = np.zeros(len(self._rows))
@@ -186,10 +210,12 @@ class _Table:
         whites = light.max(axis=0)
         if self._columns["green"].scale is None and whites.min() > 0.9 * whites.max() > 0:
             return light / whites * SRGB_SHARES  # Each channel was scaled to its own white.
-        if _are_codes(light):
-            raise ContentError(
-                "red, green and blue hold drive levels, not light; add a `luminance` column in cd/m²"
-            )
+        if whites.min() > whites.max() / 2:  # A real blue is far dimmer than green.
+            if _are_codes(light):
+                raise ContentError(
+                    "red, green and blue hold drive levels, not light; add a `luminance` column in cd/m²"
+                )
+            self._notes.append("blue is about as bright as green; check that the columns hold cd/m²")
         return light
 
     def _with_colours(self, readings: Readings) -> Readings:
@@ -220,13 +246,19 @@ class _Table:
             return readings.only(is_grey)
         return readings
 
+    def _holds_decimals(self, place: int) -> bool:
+        """Whether commas in the numbers may have pushed their last digits into this column."""
+        follows_light = "luminance" in self._columns and self._columns["luminance"].place == place - 1
+        pairs = [cells[place - 1 : place + 1] for _, cells in self._rows if "".join(cells[place : place + 1])]
+        return follows_light and all(whole.isdigit() and rest[:1].isdigit() for whole, rest in pairs)
+
     def _passed_over(self) -> list[str]:
         used = {column.place for column in self._columns.values()}
         names = [
             f"`{heading:.30}`"
             for place, heading in enumerate(self._headings)
             if place not in used
-            and not is_remark(heading)
+            and (not is_remark(heading) or self._holds_decimals(place))
             and any("".join(cells[place : place + 1]) for _, cells in self._rows)
         ]
         if not names:
@@ -238,9 +270,8 @@ class _Table:
 
 
 def _are_codes(colours: Floats) -> bool:
-    """A real blue is far dimmer than green, and real light is not in whole numbers up to full scale."""
-    tops = colours.max(axis=0)
-    return bool((colours % 1 == 0).all() and tops.max() in _FULL_SCALES and tops.min() > tops.max() / 2)
+    """Real light is not in whole numbers, as a calibration's LUT is."""
+    return bool((colours % 1 == 0).all() and len(colours) > 2 and colours.max() > 30)
 
 
 def _to_assumed_white(readings: Readings) -> float:

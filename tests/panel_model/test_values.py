@@ -33,6 +33,8 @@ def test_separators_where_one_reading_is_possible(name, text, value):
     [
         ("white", "1,000", "1000 or 1.0000, whichever is meant"),
         ("white", "1.250", "1250 or 1.2500, whichever is meant"),
+        ("white", "10,000", "10000 or 10.0000"),
+        ("ambient", "1,000", "1000 or 1.0000"),
         ("ppi", "1,200", "1200 or 1.2000"),
         ("seats", "30,1,050", "without thousands separators"),
         ("camera", "1,000", "without thousands separators"),

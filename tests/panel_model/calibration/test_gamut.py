@@ -1,4 +1,6 @@
 import io
+import re
+import subprocess
 from dataclasses import replace
 from pathlib import Path
 
@@ -6,6 +8,7 @@ import numpy as np
 import pytest
 from PIL import Image, ImageCms
 
+from compositor.store.panels import load_panel
 from panel_model.calibration.gamut import PRIMARIES
 from panel_model.formats.panels import read_panel
 from panel_model.lut import Lut, grid
@@ -17,6 +20,7 @@ from panel_model.scoring.metrics import mean_light
 from panel_model.settings import Settings
 from panel_model.vision.colour import ciede2000, to_lab
 from tests.panel_model.formats import samples
+from tests.panel_model.formats.edids import make_edid
 from tests.support import s_curve_panel
 
 REFERENCE = "/usr/share/color/argyll/ref/"
@@ -116,3 +120,25 @@ def test_calibrate_writes_a_3d_cube_and_no_curves(cli, refusal, file, tmp_path):
     assert "write a .cube" in refusal(*command, "--gamut", "srgb", "-o", tmp_path / "a.cal")
     status, _, errors = cli(*command, "--config", file('gamut = "srgb"', "c.toml"), "-o", tmp_path / "a.cal")
     assert status == 0 and "it is left out" in errors
+
+
+def test_a_grey_table_with_borrowed_primaries_is_mapped_like_their_profile(cli, file):
+    levels = np.arange(256)
+    table = file(samples.grey_table(levels, 100 * (levels / 255) ** 2.2))
+    assert cli("panel", "import", table, "desk", "--primaries-from", ADOBE)[0] == 0
+    ours, theirs = (shown(load_panel(each), COLOURS, gamut="srgb") for each in ("desk", ADOBE))
+    assert np.abs(ours - theirs).max() <= 1 and np.abs(ours - COLOURS).max() > 50
+
+
+@pytest.mark.parametrize("name", ["dell-up2718q-dp", "dell-2408wfp-dp", "auo_b125xtn_6bit"])
+def test_an_edids_primaries_are_those_that_edid_decode_prints(cli, real_data, name):
+    path = real_data / f"edid/{name}.bin"
+    printed = subprocess.run(["edid-decode", path], capture_output=True, text=True, check=False).stdout
+    theirs = np.array(re.findall(r"(?:Red|Green|Blue) *: (0\.\d+), (0\.\d+)", printed)[:3], float)
+    assert "in the EDID" in cli("panel", "import", "ideal", "desk", "--primaries-from", path)[2]
+    np.testing.assert_allclose(load_panel("desk").primaries, theirs, atol=1e-4)
+
+
+def test_an_edid_without_primaries_is_refused(refusal, file):
+    error = refusal("panel", "import", "ideal", "desk", "--primaries-from", file(make_edid()))
+    assert "no credible primaries" in error

@@ -158,7 +158,11 @@ def test_a_wrong_length_of_a_tag_that_is_unused_or_whole_does_no_harm(file, name
 
 REFUSED = {
     "swaps red, green and blue": samples.icc(colorants=SWAPPED),
-    "look-up table is damaged": samples.icc(rTRC=None, A2B0=samples.lut_tag()[:60]),
+    "not a working space's": samples.icc(
+        colorants=[(0.7977, 0.288, 0), (0.1352, 0.7119, 0), (0.0313, 1e-4, 0.8249)], wtpt=None
+    ),
+    "wtpt tag is damaged": samples.icc(wtpt=tag(b"XYZ ", fixed(0, 0, 0))),
+    "cannot read this profile's look-up tables": samples.icc(rTRC=None, A2B0=samples.lut_tag()[:60]),
     "bTRC tag is damaged or cut short": samples.icc()[:-2],
     "3 patches at 3 levels": samples.ti3([GREYS[0], GREYS[2], GREYS[-1]]),
     "5 patches at 2 levels": samples.ti3([GREYS[0], GREYS[-1], *PRIMARIES], full=1),
@@ -243,3 +247,23 @@ def test_every_real_file_loads_or_is_refused_with_the_reason(real_data):
                 read_lut(path)
         elif kind in ("cal", "cube", "icc"):
             assert np.ptp(read_lut(path).apply(samples.greys()), axis=0).max() > 0.3, path
+
+
+@pytest.mark.parametrize(
+    ("tags", "white", "note"),
+    [
+        ({"bkpt": tag(b"XYZ ", fixed(0.19, 0.2, 0.22))}, 160, "no usable black level"),
+        ({"bkpt": b"junk"}, 160, "no usable black level"),
+        ({"lumi": tag(b"text", b"120 candelas a square metre")}, 100, "no absolute luminance"),
+        ({"MHC2": tag(b"MHC2", bytes(28))}, 160, "Windows calibration"),
+    ],
+)
+def test_an_optional_tag_that_cannot_be_used_gets_a_note(file, tags, white, note):
+    panel = read_panel(file(samples.icc(**tags)))
+    assert panel.curve()[[0, 255]].sum(axis=1) == pytest.approx([0, white]) and note in panel.notes[0]
+
+
+def test_primaries_that_were_never_adapted_to_d50_are_not_adapted_back(file):
+    colorants = [(0.4124, 0.2126, 0.0193), (0.3576, 0.7152, 0.1192), (0.1805, 0.0722, 0.9505)]
+    panel = read_panel(file(samples.icc(colorants=colorants)))
+    np.testing.assert_allclose(panel.primaries, SRGB_PRIMARIES, atol=2e-4)

@@ -163,7 +163,7 @@ def test_three_decimals_are_not_taken_for_thousands(file, mark):
         ("level,luminance\n0,0\n128,\n", "line 3: luminance is empty"),
         ("level,luminance\n0,-4\n255,9\n", "line 2: luminance cannot be -4"),
         ("level,luminance\n0,0,5\n255,9\n", "line 2: there are 3 values"),
-        ("level,luminance\n0,0\n0.5,4\n1,9\n", "line 3: level cannot be 0.5"),
+        ("level,luminance\n0,0\n0.5,4\n255,9\n", "line 3: level cannot be 0.5"),
         ("level,luminance\n0,0\n1e99,9\n", "line 3: level"),
         ("level,h,luminance\n0,95,0\n", "line 2: h cannot be 95"),
         ("level,h,luminance\n0,30,0\n255,30,9\n", "fewer than two head-on"),
@@ -297,3 +297,51 @@ def test_a_lut_is_not_taken_for_light(refusal, file):
 def test_thousands_separators(file, content, top, white):
     curve = load_panel(file(content)).curve()
     assert (len(curve) - 1, curve[-1].sum()) == (top, pytest.approx(white))
+
+
+def ramp(header, row, levels=range(0, 256, 15)):
+    return header + "".join("\n" + row.format(n=n, x=n / 255, y=0.25 + 200 * (n / 255) ** 2) for n in levels)
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("Input Level,Output Luminance", "{n},{y}"),
+        ("P-Value,Lum.", "{n},{y}"),
+        ("level,luminance", "{x:.5f},{y}"),
+        ("R,G,B,Y", "{x:.5f},{x:.5f},{x:.5f},{y}"),
+        ("R%,G%,B%,Y", "{x:.3%},{x:.3%},{x:.3%},{y}"),
+        ("LEVEL,X,Y,L", "{n},0.313,0.329,{y}"),
+    ],
+)
+def test_other_ways_to_give_the_patch(file, header, row):
+    panel = load_panel(file(ramp(header, row)))
+    assert [grey(panel, 51), grey(panel, 255)] == pytest.approx([8.25, 200.25], rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("text", "note"),
+    [
+        (ramp("Unit: fL\nlevel,luminance", "{n},{y}"), "if it is in fL"),
+        (ramp("level,luminance", "{n},{x}"), "white is read as 1 cd/m²"),
+        (ramp("level,luminance,note", "{n},{y:.0f},25"), "passed over: `note`"),
+        (ramp("level,luminance", "{n},{y}", range(0, 121, 15)), "taken as 7-bit codes"),
+        (ramp("level,red,green,blue", "{n},{y},{y},{y}"), "blue is about as bright as green"),
+    ],
+    ids=["unit in a title", "relative light", "decimal commas", "odd depth", "no real colours"],
+)
+def test_a_doubtful_reading_of_a_table_is_announced(file, text, note):
+    assert note in load_panel(file(text)).notes[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (ramp("Level (0-255),Y", "{n},{y}", range(0, 121, 15)), "measure level 255"),
+        (ramp("Level (10-bit),Y", "{n},{y}"), "measure level 1023"),
+        (ramp("input,red,green,blue", "{n},{y:.0f},{y:.0f},{y:.0f}"), "drive levels, not light"),
+    ],
+    ids=["short of its range", "short of its depth", "a LUT that dims"],
+)
+def test_a_table_that_would_pass_for_another_is_refused(refusal, file, text, cause):
+    assert cause in refusal("panel", "curve", file(text))
