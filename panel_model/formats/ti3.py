@@ -19,6 +19,9 @@ _FEWEST_LEVELS = 5
 _XYZ_TOLERANCE = 0.85
 """In L* against the sum of X, Y and Z, where white's Y has 64: about three 8-bit levels."""
 _MIXED_TOLERANCE = 5.0
+_COLOUR_TOLERANCE = 0.02
+"""In x and y."""
+_DIMMEST_PRIMARY = 0.2
 _MOST_IMBALANCE = 1.3
 """Between the amounts of the three primaries that make up white."""
 
@@ -53,14 +56,30 @@ class Patches:
 
         add(self._is_grey(), self.rgb[:, 0], self.xyz, tolerance=_XYZ_TOLERANCE)
         for level in self.rgb.T:
-            add((level == self.rgb.sum(axis=1)) & (level > 0), level, self.xyz, tolerance=2 * _XYZ_TOLERANCE)
+            alone = (level == self.rgb.sum(axis=1)) & (level > 0)
+            add(alone, level, self.xyz, tolerance=2 * _XYZ_TOLERANCE)
+            found.misread[self._tinted_top(level * (alone & ~found.misread))] = True
         if _count_levels(self.rgb[self._is_grey()]) < _FEWEST_LEVELS:
             primaries = self._primaries(self.xyz.min(axis=0))
             light = self.xyz @ _to_light(SRGB_PRIMARIES if primaries is None else primaries).T
             for level, own in zip(self.rgb.T, light.T, strict=True):
                 # Near black, a channel's light is lost in what the other two leak.
-                add(~found.misread & (level > 0.2), level, own[:, None], tolerance=_MIXED_TOLERANCE)
+                add(
+                    ~found.misread & (level > _DIMMEST_PRIMARY),
+                    level,
+                    own[:, None],
+                    tolerance=_MIXED_TOLERANCE,
+                )
         return found
+
+    def _tinted_top(self, level: Floats) -> Mask:
+        """A primary's brightest patch, if its colour is not that of the next two, as under stray light."""
+        tops = np.unique(level[level > _DIMMEST_PRIMARY])[-3:]
+        xyz = [self.xyz[level == top].mean(axis=0) - self.xyz.min(axis=0) for top in tops]
+        if len(tops) < 3 or np.sum(xyz, axis=1).min() <= 0:
+            return np.zeros(len(level), bool)
+        drift, last = np.abs(np.diff(xyz / np.sum(xyz, axis=1, keepdims=True), axis=0)).max(axis=1)
+        return (level == tops[-1]) & (last > _COLOUR_TOLERANCE + 2 * drift)
 
     def _fitted(self, name: str, measured: "Patches") -> Panel:
         notes = list(self.notes)

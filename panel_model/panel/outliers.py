@@ -92,7 +92,7 @@ def find_outliers(levels: Floats, light: Floats, *, rises: bool = True, toleranc
             break
         kept = np.delete(kept, run)
     misread |= ~np.isin(group, kept)
-    abrupt = kept[abrupt_levels(places[kept], total[kept], tolerance)] if rises else []
+    abrupt = kept[abrupt_levels(places[kept], total[kept], tolerance) if rises else []]
     return Outliers(misread, (spread > tolerance)[group] & ~misread, np.isin(group, abrupt))
 
 

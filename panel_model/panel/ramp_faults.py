@@ -27,7 +27,7 @@ def next_fault(places: Floats, curve: Floats, total: Floats, tolerance: float, r
         run = (
             (_stuck_run(places, total, tolerance) if rises else []) or _worst_run(*ramp) or _wrong_end(*ramp)
         )
-    return run or (_out_of_order(total) if rises and len(places) >= _FEWEST_TO_ORDER else [])
+    return run or (_out_of_order(total, tolerance) if rises and len(places) >= _FEWEST_TO_ORDER else [])
 
 
 def abrupt_levels(places: Floats, total: Floats, tolerance: float) -> list[int]:
@@ -113,11 +113,12 @@ def _wrong_end(places: Floats, curve: Floats, tolerance: float, rises: bool) -> 
     return [last] if places[-2] >= NEAR_WHITE and (np.abs(curve[-1] - curve[-2]) > allowed).any() else []
 
 
-def _out_of_order(total: Floats) -> list[int]:
+def _out_of_order(total: Floats, tolerance: float) -> list[int]:
     """One reading far outside its neighbours, by ratio. Near black, L* makes too little of that."""
     noise = _METER_NOISE + 2 * max(np.sort(np.where(total[1:] < 0.01, -np.diff(total), 0))[-2], 0)
     before, own, after = np.append(0, total[:-2]), total[:-1], total[1:]
-    beyond = np.maximum(0.8 * before - own, own - 1.25 * after) * (before <= after + noise)
+    ratio = max(tolerance, 1.25)  # Readings that may stray by more L* may also stray by a larger factor.
+    beyond = np.maximum(before / ratio - own, own - ratio * after) * (before <= after + noise)
     beyond[0] *= total[0] > total[2]
     # Either of two readings can explain a fall. The one further from its neighbours' middle is the likelier.
     miss = np.where(beyond > noise, np.abs(np.cbrt(own) - (np.cbrt(before) + np.cbrt(after)) / 2), 0)

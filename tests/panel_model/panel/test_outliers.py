@@ -115,6 +115,16 @@ def test_a_misread_primary_does_not_set_the_gamut(patches, note):
     assert note in panel.notes[0]
 
 
+@pytest.mark.parametrize("primary", PRIMARIES)
+def test_stray_light_on_a_primary_does_not_set_the_gamut(primary):
+    patches = GREYS + RAMPS[3::4]
+    found = parse_ti3(samples.ti3(patches))
+    found.xyz[patches.index(primary)] += 0.05 * found.xyz[len(GREYS) - 1]
+    panel = found.panel("a")
+    np.testing.assert_allclose(panel.primaries, SRGB_PRIMARIES, atol=1e-4)
+    assert "misread" in panel.notes[0]
+
+
 def test_a_misreading_among_mixed_colours():
     found = parse_ti3(
         samples.ti3([GREYS[0], GREYS[-1], *PRIMARIES, *np.random.default_rng(0).random((80, 3))])
