@@ -116,7 +116,7 @@ class Settings:
         "Viewer mode: millimetres right of, above and in front of the screen's centre.",
     )
     eye_strength: float = _option(
-        1.0, values.number(0, 1), "How much of viewer mode's correction is applied."
+        1.0, values.number(0, 1), "How much of the tone correction for --eye or --seat is applied."
     )
     seats: tuple[tuple[float, ...], ...] = _option(
         (), values.SEATS, "Someone watches from this direction, and distance in millimetres. Repeatable."

@@ -11,7 +11,7 @@ from panel_model.methods.mixer import Mixer
 from panel_model.registry import SPLITS
 from panel_model.settings import USUAL_DISTANCE, Settings
 from panel_model.vision.colour import COLOUR_CHECKER, ciede2000, lightness, to_lab
-from panel_model.vision.geometry import Angle
+from panel_model.vision.geometry import HEAD_ON, Angle
 
 _LIGHT = np.linspace(0, 1.2, 1025) ** 3
 _STEEPEST = 3
@@ -58,6 +58,11 @@ def levels(mixer: Mixer, mixes: Floats, zones: Sequence[Sequence[Angle]], driven
             curves = _without_jumps(viewer_mode.inverse_curves(mixer, seen, wanted, seen[:, :1]))
         else:
             curves = viewer_mode.inverse_curves(mixer, seen, wanted)
+        if settings.eye_strength < 1:
+            # A fitted mix moves tones by itself, so none of the correction means undoing that too.
+            head_on = mixer.seen(mix, [HEAD_ON])
+            unmoved = viewer_mode.inverse_curves(mixer, head_on, mixer.intended(mixer.tones))
+            curves = unmoved + settings.eye_strength * (curves - unmoved)
         asked.append(mixing.resampled(curves, viewer_mode.KNOTS, driven))
     return np.stack(asked, axis=1)
 

@@ -106,8 +106,6 @@ def _direction_warnings(panel: Panel, settings: Settings) -> list[str]:
 
 def warnings(panel: Panel, settings: Settings, schedule: Schedule) -> list[str]:
     found = _direction_warnings(panel, settings)
-    if settings.seats and not settings.eye and settings.eye_strength != 1:
-        found.append("--eye-strength does nothing here; it is for one viewer at a screen of known size")
     if settings.split != "off":
         found += _split_warnings(panel, settings, schedule)
     elif settings.alternate != "off" or settings.average:

@@ -101,9 +101,12 @@ def test_with_a_known_screen_each_place_is_corrected_for_its_own_angles():
     assert worst(plan_for(seats=TWO, screen="600x340", ppi=194)) < worst(plan_for(seats=TWO)) - 1
 
 
-def test_eye_strength_among_seats_gets_a_warning():
-    assert "--eye-strength does nothing" in plan_for(seats=TWO, split="off", eye_strength=0.5).warnings[0]
-    assert not plan_for(seats=["20,0"], screen="600x340", eye_strength=0.5).warnings
+@pytest.mark.parametrize("split", [None, "off"])
+def test_eye_strength_trades_the_middle_seat_against_the_outer(split):
+    plans = [plan_for(seats=TWO, split=split, eye_strength=share) for share in (0, 0.5, 1)]
+    middle, outer = ([error(plan, angle) for plan in plans] for angle in ((0, 0), (50, 0)))
+    assert middle[0] < 0.3 < middle[1] < middle[2] and outer[0] > outer[1] > outer[2]
+    assert not plans[1].warnings
 
 
 def test_seats_displace_an_eye_and_contradict_privacy():
