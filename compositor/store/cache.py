@@ -7,6 +7,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import fields, is_dataclass
 from functools import cache
 from importlib import import_module
@@ -29,6 +30,21 @@ _ABANDONED_AFTER = 3600.0
 
 T = TypeVar("T")
 log = logging.getLogger(__name__)
+_may_compute = ContextVar("may_compute", default=True)
+
+
+class NotCachedError(Exception):
+    """See `only_from_cache`."""
+
+
+@contextmanager
+def only_from_cache() -> Iterator[None]:
+    """In this block and thread, `cached` raises NotCachedError where it would compute."""
+    token = _may_compute.set(False)
+    try:
+        yield
+    finally:
+        _may_compute.reset(token)
 
 
 def cached(
@@ -47,6 +63,8 @@ def cached(
     entry = folders.cache() / kind / f"{_key(inputs, source)}.npz"
     if (result := _load(entry)) is not None:
         return result
+    if not _may_compute.get():
+        raise NotCachedError
     with _locked(entry, progress):
         if (result := _load(entry)) is None:
             started = time.monotonic()
