@@ -2,14 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any, get_args
 
 import moderngl
 import numpy as np
 
 from compositor.gpu.offscreen import OffscreenRenderer
-from compositor.store.cache import cached
+from compositor.store.plans import fit_memo
 from panel_model.arrays import Ints
 from panel_model.lut import Lut
 from panel_model.methods.patterns import pattern
@@ -110,12 +109,7 @@ def modes() -> Iterator[dict[str, Any]]:
 def mode_plan(panel: Panel, mode: dict[str, Any]) -> Plan:
     """A mode's `lut` stands for a 3D LUT of seeded noise, which hides no wrong corner."""
     lut = Lut(cube=np.random.default_rng(0).random((5, 5, 5, 3))) if "lut" in mode else None
-    return compile_plan(
-        panel,
-        replace(Settings(**mode), lut=None),
-        lut,
-        memo=partial(cached, "fits", source="methods/fitting"),
-    )
+    return compile_plan(panel, replace(Settings(**mode), lut=None), lut, memo=fit_memo())
 
 
 def proof_pictures(plan: Plan) -> list[Ints]:

@@ -51,16 +51,16 @@ def cached(
     kind: str,
     inputs: Any,
     compute: Callable[[], T],
-    source: str = "",
+    sources: tuple[str, ...] = ("**/*.py",),
     progress: Callable[[float], None] | None = None,
 ) -> T:
     """What `compute` returns, from disk if it has run before with the same inputs and the same code.
 
     Inputs and result are arrays, numbers, text, and tuples, dicts and `panel_model`'s dataclasses of those.
-    `source` is the folder of `panel_model` whose code counts. `progress` gets 0 while another process or
+    `sources` match the files of `panel_model` whose code counts. `progress` gets 0 while another process or
     thread computes the same entry, so that a caller can give up by raising from it.
     """
-    entry = folders.cache() / kind / f"{_key(inputs, source)}.npz"
+    entry = folders.cache() / kind / f"{_key(inputs, sources)}.npz"
     if (result := _load(entry)) is not None:
         return result
     if not _may_compute.get():
@@ -109,16 +109,16 @@ def _model_class(module: str, name: str) -> Any:
 
 
 @cache
-def _source_digest(folder: str) -> bytes:
-    digest = hashlib.sha256()
-    for source in sorted((Path(panel_model.__file__).parent / folder).rglob("*.py")):
+def _source_digest(sources: tuple[str, ...]) -> bytes:
+    digest, root = hashlib.sha256(), Path(panel_model.__file__).parent
+    for source in sorted(path for pattern in sources for path in root.glob(pattern)):
         digest.update(source.read_bytes())
     return digest.digest()
 
 
-def _key(inputs: Any, source: str) -> str:
+def _key(inputs: Any, sources: tuple[str, ...]) -> str:
     arrays: dict[str, Any] = {}
-    digest = hashlib.sha256(_source_digest(source) + json.dumps(_packed(inputs, arrays)).encode())
+    digest = hashlib.sha256(_source_digest(sources) + json.dumps(_packed(inputs, arrays)).encode())
     for array in arrays.values():
         digest.update(np.ascontiguousarray(array).data)
     return digest.hexdigest()[:32]

@@ -7,10 +7,19 @@ from pathlib import Path
 
 from compositor.store.cache import cached
 from compositor.store.panels import panel_file
+from panel_model.arrays import Memo
 from panel_model.methods import frc
 from panel_model.panel.model import Panel
 from panel_model.pipeline.plan import Plan
 from panel_model.settings import BUILT_IN_PRIVACY, Settings
+
+FIT_SOURCES = ("methods/fitting/*.py", "vision/difference.py", "arrays.py")
+"""All the code that a fit runs. A change to any other keeps the fits."""
+
+
+def fit_memo(progress: Callable[[float], None] | None = None) -> Memo:
+    """For `compile_plan`: keeps fits on disk, apart from the plans that share them."""
+    return partial(cached, "fits", sources=FIT_SOURCES, progress=progress)
 
 
 def make_plan(
@@ -38,8 +47,7 @@ def make_plan(
     def compiled() -> Plan:
         from panel_model.pipeline.compiler import compile_plan
 
-        memo = partial(cached, "fits", source="methods/fitting", progress=progress)
-        return compile_plan(panel, settings, lut, image, progress, memo)
+        return compile_plan(panel, settings, lut, image, progress, fit_memo(progress))
 
     plan = cached("plans", (panel, settings, lut, image), compiled, progress=progress)
     return replace(plan, warnings=(*warnings, *plan.warnings))

@@ -31,7 +31,7 @@ def test_values_shapes_types_and_the_named_source_all_count():
     zeros = np.zeros(4, np.uint8)
     inputs = [zeros, zeros + 1, zeros.reshape(2, 2), zeros.view(np.int8), (zeros,)]
     assert [cached("fits", each, lambda n=n: n) for n, each in enumerate(inputs)] == [0, 1, 2, 3, 4]
-    assert cached("fits", zeros, lambda: 5, source="physics") == 5
+    assert cached("fits", zeros, lambda: 5, sources=("physics/*.py",)) == 5
 
 
 def test_each_kind_keeps_to_its_size_and_drops_the_least_used(monkeypatch):
