@@ -1,17 +1,15 @@
-"""The command as a process: its signals, its standard streams and its exit status."""
+"""The command as a process: its signals and its exit status."""
 
-import io
 import logging
-import os
 import signal
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
-from pathlib import Path
-from typing import Any, TextIO
+from typing import Any
 
+from compositor.streams import OutputError, guard_streams, native_output_hidden
 from panel_model.files import remove_scratch_files
 
 log = logging.getLogger(__name__)
@@ -19,7 +17,17 @@ log = logging.getLogger(__name__)
 INTERRUPTED, PIPE_CLOSED = 130, 141
 STOP_SIGNALS = [
     getattr(signal, name)
-    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK")
+    for name in (
+        "SIGINT",
+        "SIGTERM",
+        "SIGHUP",
+        "SIGQUIT",
+        "SIGBREAK",
+        "SIGXCPU",
+        "SIGALRM",
+        "SIGUSR1",
+        "SIGUSR2",
+    )
     if hasattr(signal, name)
 ]
 _CLEAN_UP_SECONDS = 2
@@ -77,75 +85,9 @@ def interrupts_deferred() -> Iterator[None]:
             raise KeyboardInterrupt
 
 
-class _OutputError(BaseException):
-    """Not an OSError, which the parser and any file's writer would take for their own."""
-
-
-class _Stream:
-    """A standard stream that reports its first failure, if it is `vital`, and then drops what it is given."""
-
-    def __init__(self, stream: TextIO, vital: bool) -> None:
-        self._stream, self._vital = stream, vital
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._stream, name)
-
-    def write(self, text: str) -> int:
-        with self._guarded():
-            self._stream.write(text)
-        return len(text)
-
-    def flush(self) -> None:
-        with self._guarded():
-            self._stream.flush()
-
-    @contextmanager
-    def _guarded(self) -> Iterator[None]:
-        try:
-            yield
-        except OSError as error:
-            _discard(self._stream.fileno())
-            if self._vital:
-                raise _OutputError(error) from None
-
-
-def _discard(descriptor: int) -> None:
-    with Path(os.devnull).open("wb") as nowhere:
-        os.dup2(nowhere.fileno(), descriptor)
-
-
-def _guard_streams() -> None:
-    # A closed descriptor would go to the next file opened, and messages into that file.
-    while (spare := os.open(os.devnull, os.O_RDWR)) <= 2:
-        pass
-    os.close(spare)
-    for name in ("stdout", "stderr"):
-        stream = getattr(sys, name) or Path(os.devnull).open("w")  # noqa: SIM115
-        if name == "stdout" and isinstance(stream, io.TextIOWrapper):
-            # Results hold signs such as ² and Δ, which a legacy code page lacks.
-            stream.reconfigure(errors="replace")
-        setattr(sys, name, _Stream(stream, vital=name == "stdout"))
-
-
-@contextmanager
-def native_output_hidden() -> Iterator[None]:
-    """libtiff, Mesa, OpenCV and their like print to descriptor 2. `sys.stderr` gets a copy of its own."""
-    before = sys.stderr
-    copy = os.fdopen(os.dup(2), "w", 1, before.encoding, "backslashreplace")
-    sys.stderr = _Stream(copy, vital=False)
-    _discard(2)
-    try:
-        yield
-    finally:
-        # The copy stays open for whatever still holds it, such as a log handler.
-        sys.stderr.flush()
-        os.dup2(copy.fileno(), 2)
-        sys.stderr = before
-
-
 def supervise(command: Callable[[], int], say: Callable[[str], None], verbose: bool = False) -> int:
     """Run the process's one command, and return the exit status. Libraries speak only if `verbose`."""
-    _guard_streams()
+    guard_streams()
     logging.captureWarnings(True)
     logging.lastResort = logging.NullHandler()
     sys.unraisablehook = _interrupts.on_unraisable
@@ -157,7 +99,7 @@ def supervise(command: Callable[[], int], say: Callable[[str], None], verbose: b
         with nullcontext() if verbose else native_output_hidden():
             status = command()
         sys.stdout.flush()
-    except _OutputError as failure:
+    except OutputError as failure:
         (error,) = failure.args
         say(f"cannot write to standard output: {error.strerror}; the result is incomplete")
         return PIPE_CLOSED if isinstance(error, BrokenPipeError) else 2
@@ -172,6 +114,6 @@ def supervise(command: Callable[[], int], say: Callable[[str], None], verbose: b
             signal.signal(number, signal.SIG_DFL)
     if status == INTERRUPTED:
         say(f"stopped by {signal.Signals(_interrupts.received or signal.SIGINT).name}")
-        with suppress(_OutputError):
+        with suppress(OutputError):
             sys.stdout.flush()
     return status

@@ -11,7 +11,8 @@ from pathlib import Path
 from compositor.gpu.backends import renderer
 from compositor.media import image
 from compositor.media.overlap import read_ahead, write_behind
-from compositor.media.video import SUFFIXES, VideoReader, is_video
+from compositor.media.signatures import VIDEO_SUFFIXES, is_video
+from compositor.media.video import VideoReader
 from compositor.media.video_writer import check_video_output, video_writer
 from compositor.process import interrupts_deferred
 from compositor.store.plans import input_files
@@ -124,7 +125,7 @@ def open_job(source: Path, out: Path, frames: int | None, codec: str, settings: 
 
 
 def _is_video_name(out: Path) -> bool:
-    return out.suffix.lower() in SUFFIXES
+    return out.suffix.lower() in VIDEO_SUFFIXES
 
 
 def _is_one_image(out: Path) -> bool:

@@ -13,14 +13,8 @@ from compositor.media.picture import MOST_PIXELS, Raster
 from panel_model.arrays import Ints
 
 FORMATS = ("PNG", "JPEG", "WEBP", "TIFF", "BMP", "GIF", "PPM", "AVIF", "JPEG2000", "TGA", "QOI")
+_SIGNED_KINDS = (signatures.AVIF, signatures.GIF, signatures.JPEG, signatures.PNG, signatures.WEBP)
 _SEVERAL = "holds several pictures; only the first is used"
-_SIGNED_FORMATS = {
-    rb"\x89PNG": "PNG",
-    rb"\xff\xd8\xff": "JPEG",
-    rb"RIFF....WEBP": "WebP",
-    rb"GIF8": "GIF",
-    rb"....ftyp": "AVIF",
-}
 
 # Editors keep megabytes of history in a PNG's text.
 PngImagePlugin.MAX_TEXT_CHUNK = PngImagePlugin.MAX_TEXT_MEMORY
@@ -76,13 +70,12 @@ def _unidentified(file: IO[bytes], head: bytes, kind: str | None) -> Exception:
         return UnsupportedError("is empty; save or copy it again")
     if kind == signatures.VIDEO:
         return UnsupportedError("is a video, and this takes a still picture; save one frame as a PNG")
-    if kind not in (None, signatures.AVIF):
+    if kind == signatures.JPEG and _is_unusual_jpeg(_contents(file)):
+        return _cannot_read("a JPEG of more than 8 bits")
+    if kind in _SIGNED_KINDS:
+        return ValueError(f"its {kind.split()[-1]} header cannot be read")
+    if kind:
         return _cannot_read(kind)
-    for pattern, name in _SIGNED_FORMATS.items():
-        if re.match(pattern, head, re.DOTALL):
-            if name == "JPEG" and _is_unusual_jpeg(_contents(file)):
-                return _cannot_read("a JPEG of more than 8 bits")
-            return ValueError(f"its {name} header cannot be read")
     with suppress(Exception):
         return _cannot_read(f"in the format {Image.open(file).format}")
     return UnsupportedError("is not an image that can be read; give a PNG, JPEG, WebP or TIFF")
@@ -116,12 +109,13 @@ def _whole_samples(image: Any, data: bytes, caveats: list[str]) -> Ints | None:
             Image.frombytes("RGBA", image.size, data[tile.offset :], "raw", "BGRA", *tile.args[1:])
         )
         return rgba if rgba[..., 3].any() else None
-    if image.format == "PPM" and data[:2] == b"P6" and image.tile[0].codec_name == "ppm":
-        if (top := image.tile[0].args[-1]) < 256:
-            return None
-        samples = np.frombuffer(data, ">u2", 3 * image.width * image.height, image.tile[0].offset)
-        return image_tiff.full_scale(samples.reshape(image.height, -1, 3) / top, 16, caveats)
+    if image.format == "PPM" and image.mode == "RGB" and image.tile[0].codec_name != "raw":
+        return _deep_ppm(image, data, caveats)
     bits = _depth(image, data)
+    if image.format == "JPEG2000" and bits < 8 and image.mode != "P":
+        # Pillow fills the low bits with zeros, which leaves white grey.
+        levels = _samples(image, caveats) >> (8 - bits)
+        return np.rint(levels * (255 / (2**bits - 1))).astype(np.uint8)
     # Pillow scales the levels of a shallow grey, and not the one that is transparent.
     is_keyed_grey = image.format == "PNG" and image.mode in ("1", "L") and "transparency" in image.info
     if not (8 < bits <= 16 or is_keyed_grey):
@@ -132,6 +126,17 @@ def _whole_samples(image: Any, data: bytes, caveats: list[str]) -> Ints | None:
         imagecodecs, {"PNG": "png_decode", "AVIF": "avif_decode"}.get(image.format, "jpeg2k_decode")
     )
     return image_tiff.full_scale(np.atleast_3d(decoder(data)), max(bits, 8), caveats)
+
+
+def _deep_ppm(image: Any, data: bytes, caveats: list[str]) -> Ints | None:
+    tile, count = image.tile[0], 3 * image.width * image.height
+    if (top := tile.args[-1]) < 256:
+        return None
+    if data[:2] == b"P3":
+        samples = np.array(re.sub(rb"#[^\r\n]*", b"", data[tile.offset :]).split()[:count], np.uint16)
+    else:
+        samples = np.frombuffer(data, ">u2", count, tile.offset)
+    return image_tiff.full_scale(samples.reshape(image.height, image.width, 3) / top, 16, caveats)
 
 
 def _depth(image: Any, data: bytes) -> int:

@@ -2,49 +2,22 @@
 
 import errno
 import logging
-import math
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-from PIL import Image
-
-from compositor.media import signatures
-from compositor.media.colour_space import ColourSpace, from_code_points
-from compositor.media.picture import Raster
+from compositor.media.signatures import is_video as is_video
+from compositor.media.video_frames import FrameConverter
 from panel_model.arrays import Ints
 from panel_model.errors import OffaxisError
 
 log = logging.getLogger(__name__)
 
-SUFFIXES = {
-    ".3gp", ".avi", ".flv", ".m2ts", ".m4v", ".mkv", ".mov", ".mp4", ".mpeg", ".mpg", ".mts", ".mxf", ".nut",
-    ".ogv", ".ts", ".vob", ".webm", ".wmv", ".y4m",
-}  # fmt: skip
-_UNSPECIFIED_MATRICES = (2, 3)
-_UNUSUAL_MATRICES = {8: "YCgCo", 10: "constant-luminance BT.2020", 11: "YDzDx", 14: "ICtCp", 15: "IPT-C2"}
 _ALPHA_DECODERS = {"vp8": "libvpx", "vp9": "libvpx-vp9"}
 """FFmpeg's own decoders pass WebM's alpha by."""
-_ORIENTATIONS = {False: (1, 6, 3, 8), True: (4, 5, 2, 7)}
-"""EXIF's numbers, by whether a display matrix mirrors, and by its quarter turns clockwise."""
-
-
-def is_video(path: Path) -> bool:
-    """By content or by name. An animated GIF is one."""
-    with suppress(Exception):  # The reader says what is wrong.
-        if path.is_file():
-            with path.open("rb") as file:
-                head = file.read(signatures.HEAD_BYTES)
-                if head.startswith(b"GIF8"):
-                    return bool(getattr(Image.open(file, formats=["GIF"]), "is_animated", False))
-            if kind := signatures.kind_of(head):
-                return kind == signatures.VIDEO
-    return path.suffix.lower() in SUFFIXES
 
 
 def import_av() -> Any:
@@ -76,7 +49,12 @@ class VideoReader:
             self.close()
             raise OffaxisError(f"{path} {cause}; give another video")
         self._decoder = self._open_decoder()
-        self._reformatter = self._av.video.reformatter.VideoReformatter()
+        self._converter = FrameConverter(
+            self._stream, self._av.video.reformatter.VideoReformatter(), self.warn
+        )
+        still = self._av.stream.Disposition.attached_pic
+        if sum(still not in each.disposition for each in self.container.streams.video) > 1:
+            self.warn("has several picture tracks; only the main one is used")
         self.rate = Fraction(self._stream.guessed_rate or self._stream.average_rate or 25)
         self.start = Fraction(max(self.container.start_time or 0, 0), self._av.time_base)
         """The container's time at our time 0."""
@@ -110,7 +88,7 @@ class VideoReader:
     def timed(self, other_packet: Callable[[Any], None] | None = None) -> Iterator[tuple[Fraction, Ints]]:
         """Each frame with its time in seconds. Packets of other streams go to `other_packet`."""
         tick, offset = Fraction(self._stream.time_base), -self.start
-        first = time = None
+        time = None
         for stamp, frame in self._frames(other_packet):
             stamped = self.end if stamp is None else stamp * tick + offset
             # A silent film starts at once, and recordings joined end to end each start their clock again.
@@ -118,8 +96,8 @@ class VideoReader:
                 stamped, offset = self.end, offset + self.end - stamped
             time = stamped if time is None or stamped > time else time + 1 / self.rate
             self.end = time + (frame.duration * tick or 1 / self.rate)
-            first = first or self._describe(frame)
-            picture = replace(first, samples=self._samples(frame, first.samples)).picture(self.path)
+            with self._explained():
+                picture = self._converter.raster(frame).picture(self.path)
             self._add_warnings(*picture.warnings)
             yield time, picture.flattened()
 
@@ -163,51 +141,6 @@ class VideoReader:
                         raise OffaxisError(f"{self.path} is encrypted; give a copy that is not")
                     yield packet
         yield None
-
-    def _describe(self, frame: Any) -> Raster:
-        """What the first frame says of them all, with blank samples of their size and depth."""
-        side_data = {}
-        with suppress(ValueError):  # A kind that is newer than PyAV.
-            side_data = {
-                name: bytes(each)
-                for name in ("ICC_PROFILE", "DISPLAYMATRIX")
-                if (each := frame.side_data.get(name)) is not None
-            }
-        tagged = self._stream.codec_context
-        space = from_code_points(tagged.color_primaries, tagged.color_trc)
-        if "ICC_PROFILE" in side_data and not space.caveat:
-            space = ColourSpace(side_data["ICC_PROFILE"])
-        is_deep = max(component.bits for component in frame.format.components) > 8
-        has_alpha = frame.format.has_palette or any(each.is_alpha for each in frame.format.components)
-        shape = frame.height, frame.width, 3 + has_alpha
-        return Raster(
-            np.empty(shape, np.uint16 if is_deep else np.uint8),
-            space=space,
-            orientation=self._orientation(side_data["DISPLAYMATRIX"]) if "DISPLAYMATRIX" in side_data else 1,
-            pixel_aspect=float(self._stream.sample_aspect_ratio or 1),
-        )
-
-    def _orientation(self, matrix: bytes) -> int:
-        a, b, _, c, d = np.frombuffer(matrix, np.int32)[:5].tolist()
-        turns = math.atan2(b, a) / (math.pi / 2)
-        if abs(turns - round(turns)) > 0.01:
-            self.warn(f"is to be shown turned by {turns * 90:.0f}°, and only quarter turns are made")
-        return _ORIENTATIONS[a * d < b * c][round(turns) % 4]
-
-    def _samples(self, frame: Any, like: Ints) -> Ints:
-        height, width, channels = like.shape
-        if (frame.width, frame.height) != (width, height):
-            self.warn(f"changes size; every frame is scaled to the first one's {width}×{height}")
-        if frame.interlaced_frame:
-            self.warn("is interlaced, and motion will look combed; deinterlace it first")
-        matrix = None
-        if frame.colorspace in _UNUSUAL_MATRICES and not frame.format.is_rgb:
-            self.warn(f"is coded as {_UNUSUAL_MATRICES[frame.colorspace]}, so its colours will be off")
-        if frame.colorspace in (*_UNSPECIFIED_MATRICES, *_UNUSUAL_MATRICES):
-            matrix = "ITU709" if width >= 1280 or height > 576 else "ITU601"  # A guess, as players make.
-        form = (("rgb24", "rgba"), ("rgb48le", "rgba64le"))[like.itemsize - 1][channels - 3]
-        with self._explained():
-            return self._reformatter.reformat(frame, width, height, form, src_colorspace=matrix).to_ndarray()
 
     @contextmanager
     def _explained(self) -> Iterator[None]:

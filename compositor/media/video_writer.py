@@ -47,6 +47,7 @@ class _SoundTrack:
         else:  # Floats keep all that any decoder gives.
             self.stream = container.add_stream("pcm_f32le", source.rate, layout=source.layout.name)
         self.stream.metadata.update(source.metadata)
+        self.stream.disposition = source.disposition.value  # Which language plays by default.
         self.waiting: deque[tuple[Fraction, Any]] = deque()
         self._offset = -start
         self._last: Fraction | None = None
@@ -102,6 +103,10 @@ class VideoWriter:
         self._container.start_encoding()  # Before two threads can each try to.
         if streams.subtitles:
             source.warn("has subtitles, which are left out")
+        if source.container.chapters():
+            source.warn("has chapters, which are left out")
+        if any(each.metadata.get("stereo_mode", "mono") != "mono" for each in streams.video):
+            source.warn("is stereoscopic, and is written as one flat picture")
 
     def copy(self, packet: Any) -> None:
         """Safe beside `write` in another thread."""

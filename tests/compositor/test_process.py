@@ -16,7 +16,7 @@ from panel_model.errors import OffaxisError
 from tests.support import OFFAXIS, stop, wait_for
 
 CHEAP = ["--panel", "ideal", "--split", "linear", "--backend", "cpu"]
-STOPS = ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT"]
+STOPS = ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGXCPU", "SIGUSR1"]
 
 
 def as_from_a_terminal():
@@ -50,7 +50,7 @@ sys.exit(supervise(command, say, {verbose}))"""
     return done.returncode, done.stdout, done.stderr
 
 
-@pytest.mark.parametrize(("name", "out"), list(zip(STOPS, ["out.mkv", "f%d.png"] * 2, strict=True)))
+@pytest.mark.parametrize(("name", "out"), list(zip(STOPS, ["out.mkv", "f%d.png"] * 3, strict=True)))
 def test_a_signal_ends_a_render_tidily(folder, name, out):
     command = [*OFFAXIS, "render", "in.png", out, "--frames", "99999", *CHEAP]
     process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True, preexec_fn=as_from_a_terminal)

@@ -222,3 +222,14 @@ def test_every_command_passes_the_warnings_on(cli, file, tmp_path, monkeypatch, 
     file(by_pillow("PPM"), "a.ppm")
     status, _, said = cli(*command.split(), "--panel", "ideal", "--split", "linear")
     assert (status, said.count("IN is HDR"), said.count("IN has transparent parts")) == (0, 1, 1)
+
+
+def test_a_shallow_jpeg_2000_reaches_white(file):
+    ramp = np.tile(np.arange(16, dtype=np.uint8), (16, 1))
+    picture = read_image(file(imagecodecs.jpeg2k_encode(ramp, bitspersample=4)))
+    np.testing.assert_array_equal(picture.rgb[..., 0], ramp * 17)
+
+
+def test_a_ppm_in_text_keeps_its_depth(file):
+    picture = read_image(file(b"P3 1 1 65535\n1000 # red\n2000 65535\n"))
+    assert picture.rgb.tolist() == [[[1000, 2000, 65535]]]

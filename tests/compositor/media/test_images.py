@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from PIL import ExifTags, Image, ImageCms, ImageOps
 
 from compositor.media.image import read_image, write_image
-from compositor.process import native_output_hidden
+from compositor.streams import native_output_hidden
 from panel_model.errors import OffaxisError
 from panel_model.vision.colour import linear_to_srgb
 from tests.compositor.media.pictures import ffmpeg, varied_picture

@@ -3,6 +3,7 @@
 import struct
 from contextlib import closing
 from itertools import product
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -77,6 +78,9 @@ def test_transparency_is_laid_over_white(tmp_path, name, options):
     [
         ("-color_trc smpte2084", "is HDR"),
         ("-colorspace ycgco", "YCgCo"),
+        ("-colorspace chroma-derived-nc", "derived from its primaries"),
+        ("-map 0 -map 0", "several picture tracks"),
+        ("-metadata:s:v stereo_mode=left_right", "stereoscopic"),
         ("-flags +ilme+ildct", "interlaced"),
         ("-vf setsar=4/3", "oblong pixels"),
     ],
@@ -157,3 +161,45 @@ def test_an_unknown_codec_and_encryption_are_named(refusal, tmp_path):
     keys = ["-encryption_key", "1" * 32, "-encryption_kid", "2" * 32]
     locked = generated(tmp_path / "in.mp4", BRICK, "-encryption_scheme", "cenc-aes-ctr", *keys)
     assert "is encrypted" in refusal("render", locked, tmp_path / "out.mkv")
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("a.mjpeg", ""),
+        ("a.h263", "-s 128x96"),
+        ("a.swf", ""),
+        ("a", "-f wtv"),
+        ("a", "-c:v vc2 -f dirac"),
+        ("a", "-c:v libaom-av1 -cpu-used 8 -f obu"),
+    ],
+)
+def test_rarer_containers_give_every_frame(render, tmp_path, name, options):
+    render(generated(tmp_path / name, "testsrc2=64x48:r=25:d=0.4", *options.split()))
+    assert len(read(tmp_path / "out.mkv")[1]) == 10
+
+
+@pytest.mark.parametrize("codec", ["png", "mjpeg"])
+def test_a_still_picture_named_like_a_video_is_a_picture(render, tmp_path, codec):
+    source = generated(tmp_path / "in.mp4", BRICK, "-frames:v", 1, "-c:v", codec, "-f", "image2")
+    assert render(source, out="out.png") == ""
+
+
+@pytest.mark.parametrize(
+    ("make", "words"), [(Path.touch, "is empty"), (Path.mkdir, "cannot read"), (str, "No such")]
+)
+def test_what_is_only_named_like_a_video_is_refused_for_its_true_cause(refusal, tmp_path, make, words):
+    make(tmp_path / "in.mp4")
+    assert words in refusal("render", tmp_path / "in.mp4", tmp_path / "out.png")
+
+
+def test_the_default_sound_track_stays_the_default(render, tmp_path):
+    tracks = "-map 0 -map 1 -map 1 -c:a flac -disposition:a:0 0 -disposition:a:1 default"
+    render(generated(tmp_path / "in.mkv", BRICK, *SOUND, "-t", 0.2, *tracks.split()))
+    streams = probed(tmp_path / "out.mkv", "stream_disposition=default", "a")["streams"]
+    assert [each["disposition"]["default"] for each in streams] == [0, 1]
+
+
+def test_chapters_are_left_out_with_a_warning(render, tmp_path):
+    (tmp_path / "chapters").write_text(";FFMETADATA1\n[CHAPTER]\nTIMEBASE=1/10\nSTART=0\nEND=1\n")
+    assert "has chapters" in render(generated(tmp_path / "in.mkv", BRICK, "-i", tmp_path / "chapters"))
