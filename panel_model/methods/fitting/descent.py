@@ -27,7 +27,7 @@ _RATE = 0.03
 _BEND, _CONTOUR, _RIPPLE, _TONE = 0.2, 0.015, 0.08, 0.7
 _HEAD_ON_COLOUR, _SIDE_COLOUR = 0.25, 0.04
 """What a unit of colour error is worth, in JOD."""
-_SEAT_COLOUR = 0.075
+_SEAT_COLOUR, _MOST_SEAT_COLOUR = 0.075, 0.45
 """The same among seats, for each unit that there already is: a large error is worse than two small ones."""
 _MOST_BIAS = 0.7
 """Of a weight's logarithm: past this, one viewer would give much for another to gain little."""
@@ -180,7 +180,7 @@ def fit(problem: Problem, progress: Progress) -> Fit:
         if problem.keeps_tones:
             favoured = standing.drops * np.r_[_HEAD_ON_FAVOUR, np.ones(count - 1)]
             return by_drop(favoured) * 2 / count, _colour_weights(count)
-        worth = _SEAT_COLOUR * standing.colours.max()
+        worth = min(_SEAT_COLOUR * standing.colours.max(), _MOST_SEAT_COLOUR)
         return by_drop(standing.drops) * 2 / count, by_colour(standing.colours) * worth / count
 
     def worst(knots: Floats) -> float:
