@@ -78,7 +78,7 @@ class Simulation:
         """A piece grown to whole blocks by repeating its edge, and the screen size to halftone it for."""
         across, down = self.block
         grown = np.pad(piece, ((0, -piece.shape[0] % down), (0, -piece.shape[1] % across), (0, 0)), "edge")
-        if self.plan.mask is not None:  # A mask has nothing beyond the screen's edge.
+        if self.plan.mask is not None or self.plan.zones != (1, 1):  # Neither reaches past the screen's edge.
             screen = (screen[0] + -screen[0] % across, screen[1] + -screen[1] % down)
         return grown, screen
 
