@@ -27,6 +27,10 @@ _KINDS = {
     "ips": ("an IPS panel, or one as even", "It keeps its tones from every side."),
 }
 _SEATS = {"A sofa: up to 30°": 30.0, "A table or a wide sofa: up to 45°": 45.0, "A room: up to 60°": 60.0}
+_SHARING = (
+    "Sharing has a price. The outer seats get truer colours, but the middle seat gets a fine texture, and "
+    "colours less true than it has now.\n\nHow far from straight ahead do the outer people sit?"
+)
 
 
 class Guide:
@@ -78,8 +82,10 @@ class Guide:
         def then(index: int) -> None:
             use = list(Use)[index]
             if use is Use.SHARED:
-                text, angles = "How far from straight ahead do the outer people sit?", list(_SEATS.values())
-                wizard.offer("The seats", text, list(_SEATS), lambda index: consider(use, angles[index]), 1)
+                angles = list(_SEATS.values())
+                wizard.offer(
+                    "The seats", _SHARING, list(_SEATS), lambda index: consider(use, angles[index]), 1
+                )
             elif use is Use.TRACKED and found.before.track == "off" and not find_spec("cv2"):
                 text = 'In the project, run: pip install ".[track]"\nUntil then, your head counts as still.'
                 wizard.tell("The camera needs OpenCV", text, lambda: consider(use))

@@ -8,8 +8,8 @@ from typing import Any
 
 from compositor.measure.page import Page, Slider
 from compositor.overlay.desktop import Monitor
-from compositor.overlay.planning import Compiled, OverlayOptions, compile_plans
-from compositor.setup.proposal import Proposal
+from compositor.overlay.planning import OverlayOptions, compile_plans
+from compositor.setup.proposal import Proposal, trade_in_words
 from compositor.setup.wizard import Progress, Wizard
 from compositor.store.config import Config
 from compositor.ui.events import Key
@@ -20,10 +20,8 @@ from panel_model.pipeline.plan import Plan
 UNCONFIRMED_SECONDS = 60
 """Long enough to walk to another seat and back."""
 
-_ADVICE = {
-    "eye_strength": "From your seat, set the slider so that the grey looks most even from edge to edge.",
-    "strength": "Try each seat: the middle one gives up tone for the others. The slider sets the texture.",
-}
+_ALONE = "From your seat, set the slider so that the grey looks most even from edge to edge."
+_SHARED = "More is better for the outer seats, and worse for the middle one. Try each seat."
 _KEYS = "← →: less, more     Space: all after, all before     Enter: keep     Esc: undo"
 
 
@@ -38,15 +36,16 @@ class Preview:
         keep: Callable[[dict[str, Any]], None],
     ) -> None:
         self._wizard, self._monitor, self._config, self._panel = wizard, monitor, config, panel
-        self._setting, self._keep = proposal.slider, keep
-        self._wanted = proposal.changes
+        self._wanted, self._keep = proposal.changes, keep
         self._shown: dict[str, Any] | None = None
         self.plan: Plan | None = None
         """None while there is nothing but the untreated picture to show."""
         self.divider = 0.5
         """The share of the width, from the left, that is left untreated."""
         self.touch()
-        page = Page("Working…", _ADVICE[self._setting], _KEYS, choices=("Keep", "Undo"))
+        self._advice = _SHARED if self._wanted["seats"] else _ALONE
+        slider = Slider(round(100 * self._wanted["eye_strength"]), 0, 100, 5, "%.0f%%")
+        page = Page("Working…", self._advice, _KEYS, slider=slider, choices=("Keep", "Undo"))
         wizard.ask(page, self._answered, self._slid)
         self._prompt = wizard.prompt
         self._compile()
@@ -60,9 +59,13 @@ class Preview:
         self._deadline = time.monotonic() + UNCONFIRMED_SECONDS
 
     def press(self, key: Key) -> None:
-        if key.name != "space":
+        if key.name not in ("space", "escape"):
             self._wizard.press(key)
-        elif not key.repeat:  # Held down, it would flash the screen.
+        elif key.repeat:
+            return  # Held down, Space would flash the screen.
+        elif key.name == "escape":
+            self._undo("You chose to undo it.")
+        else:
             self.divider = {0.5: 0.0, 0.0: 1.0, 1.0: 0.5}[self.divider]
 
     def count_down(self) -> None:
@@ -75,7 +78,7 @@ class Preview:
             self._undo("It was not confirmed in time.")
 
     def _slid(self, percent: float) -> Page:
-        self._wanted = self._wanted | {self._setting: round(percent) / 100}
+        self._wanted = self._wanted | {"eye_strength": round(percent) / 100}
         self._compile()
         return replace(self._prompt.page, title="Working…")
 
@@ -83,19 +86,18 @@ class Preview:
         wanted, panel = self._wanted, self._panel
         options = OverlayOptions(self._config, {**wanted, "panel": panel.name}, panels={panel.name: panel})
 
-        def job(progress: Progress) -> Compiled:
+        def job(progress: Progress) -> tuple[Plan | None, str]:
             """By the overlay's own route, so that what is confirmed is what it will show."""
             compiled = compile_plans(options, [self._monitor], 8, lambda _: nullcontext(progress))
             if compiled.errors:
                 raise OffaxisError(compiled.errors[0][1])
-            return compiled
+            plan = compiled.plans[0].still if compiled.plans else None
+            trade = f"\n{trade_in_words(panel, plan)}" if plan and wanted["seats"] else ""
+            return plan, self._advice + trade
 
-        def done(compiled: Compiled) -> None:
-            self._shown, self.plan = wanted, compiled.plans[0].still if compiled.plans else None
-            if self._prompt.page.slider is None:
-                share = getattr(self.plan.settings, self._setting) if self.plan else 0
-                slider = Slider(round(100 * share), 0, 100, 5, "%.0f%%")
-                self._prompt.page = replace(self._prompt.page, slider=slider)
+        def done(outcome: tuple[Plan | None, str]) -> None:
+            self._shown, (self.plan, text) = wanted, outcome
+            self._prompt.page = replace(self._prompt.page, text=text)
 
         self._wizard.work(job, done, lambda reason: self._undo(f"It cannot be shown: {reason}."))
 

@@ -6,8 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from panel_model.methods.seats import placed
 from panel_model.panel.model import Panel
 from panel_model.pipeline.compiler import compile_plan
+from panel_model.pipeline.plan import Plan
 from panel_model.scoring.metrics import colour_error
 from panel_model.settings import Settings
 from panel_model.vision.colour import COLOUR_CHECKER
@@ -18,8 +20,10 @@ UNTREATED: dict[str, Any] = {
 }  # fmt: skip
 """Every setting that a proposal decides, besides the panel and the screen's size."""
 
-_LEAST_ERROR = {"eye_strength": 2.0, "strength": 4.0}
+_LEAST_ERROR_ALONE, _LEAST_ERROR_SHARED = 2.0, 4.0
 """Mean CIEDE2000 that is worth treating. A pattern costs some texture, so it needs more."""
+_SHARED_STRENGTH = 0.2
+"""The middle seat pays for every tone that is moved, so the user decides on any more than this."""
 _EYE_STRENGTH = 0.8
 """White's fall-off with angle is the model's, as no eye can match it. At full strength it can overshoot."""
 _LEANING = ((0, 0), (0, 50), (0, -100), (200, 0))
@@ -35,14 +39,12 @@ class Use(Enum):
 @dataclass(frozen=True)
 class Proposal:
     changes: dict[str, Any]
-    slider: str
-    """The setting that the user may then adjust."""
     error: float
     """Untreated, as the profile predicts it: mean CIEDE2000 over the ColorChecker."""
 
     @property
     def is_needed(self) -> bool:
-        return self.error >= _LEAST_ERROR[self.slider]
+        return self.error >= (_LEAST_ERROR_SHARED if self.changes["seats"] else _LEAST_ERROR_ALONE)
 
 
 def propose(panel: Panel, before: Settings, use: Use, distance: float, widest: float = 45) -> Proposal:
@@ -57,7 +59,8 @@ def propose(panel: Panel, before: Settings, use: Use, distance: float, widest: f
     changes = UNTREATED | {"split": None if before.split == "off" else before.split}
     if use is Use.SHARED:
         seats = tuple((h, 0.0, distance) for h in (0.0, -widest, widest))
-        return Proposal(changes | {"seats": seats}, "strength", max(error(-widest, 0), error(widest, 0)))
+        changes |= {"seats": seats, "eye_strength": _SHARED_STRENGTH}
+        return Proposal(changes, max(error(-widest, 0), error(widest, 0)))
 
     changes |= {"eye": (0.0, 0.0, distance), "eye_strength": _EYE_STRENGTH}
     if use is Use.TRACKED:
@@ -65,4 +68,19 @@ def propose(panel: Panel, before: Settings, use: Use, distance: float, widest: f
     x, y = (np.linspace(-0.4, 0.4, 5) * side for side in panel.screen)
     heads = [(*place, distance) for place in (_LEANING if use is Use.TRACKED else _LEANING[:1])]
     errors = [np.vectorize(error)(*directions(head, x, y[:, None])).mean() for head in heads]
-    return Proposal(changes, "eye_strength", float(max(errors)))
+    return Proposal(changes, float(max(errors)))
+
+
+def trade_in_words(panel: Panel, plan: Plan) -> str:
+    """What a plan for `propose`'s seats costs the middle one and gives the others, at the screen's centre."""
+
+    def errors(each: Plan) -> tuple[float, float]:
+        middle, *outer = (
+            float(colour_error(panel, each, COLOUR_CHECKER, angle).mean())
+            for angle, _ in placed(plan.settings)
+        )
+        return middle, max(outer)
+
+    before, after = errors(compile_plan(panel, plan.settings.untreated())), errors(plan)
+    middle, outer = (f"{old:.1f} → {new:.1f}" for old, new in zip(before, after, strict=True))
+    return f"Predicted colour error, where 1 is just visible: middle seat {middle}, outer seats {outer}."

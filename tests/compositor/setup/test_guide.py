@@ -1,5 +1,6 @@
 """The guide's pages, answered by simulated observers."""
 
+import re
 from dataclasses import replace
 from functools import cache
 
@@ -12,6 +13,7 @@ from compositor.store.chosen_panel import assumption, setup_profile
 from compositor.store.config import read_config
 from compositor.store.panels import load_panel, profile_path, saved_profiles
 from compositor.store.presets import NAMES
+from compositor.ui.events import Key
 from panel_model.formats.edid import parse_edid
 from panel_model.pipeline.compiler import compile_plan
 from panel_model.pipeline.zones import seen_from
@@ -95,19 +97,43 @@ def test_a_shift_too_small_to_correct_is_said_plainly(true, use):
     assert sitting.page.title == "This screen does not need offaxis"
 
 
-def test_the_worst_seat_of_a_shared_screen_gains_on_the_true_panel():
+def test_sharing_says_its_price_and_the_slider_trades_the_middle_seat_for_the_outer():
     true, sitting = preset("va"), Sitting()
-    sitting.match_all(Observer(true))
-    for choice in ("Shared", "A table", "Keep"):
-        sitting.choose(choice)
-    seats = read_config().settings.seats
-    assert seats == ((0, 0, 500), (-45, 0, 500), (45, 0, 500))
     untreated = compile_plan(true, Settings().untreated())
-    before, after = (
-        max(screen_colour_error(true, plan, eye_position(seat[:2], seat[2]), SCREEN) for seat in seats[:2])
-        for plan in (untreated, replace(sitting.guide.preview.plan, intended=untreated.intended))
-    )
-    assert after < 0.6 * before
+
+    def errors(plan):
+        eyes = (eye_position((h, 0), 500) for h in (0, 45))
+        return [
+            screen_colour_error(true, replace(plan, intended=untreated.intended), e, SCREEN) for e in eyes
+        ]
+
+    def predicted():
+        return [float(figure) for figure in re.findall(r"→ (\d+\.\d)", sitting.page.text)]
+
+    sitting.match_all(Observer(true))
+    sitting.choose("Shared")
+    assert "less true than it has now" in sitting.page.text
+    sitting.choose("A table")
+    said_first, before, first = predicted(), errors(untreated), errors(sitting.guide.preview.plan)
+    assert first[0] < before[0] + 1 and first[1] < 0.7 * before[1]
+    sitting.wizard.slide(100)
+    said_most, most = predicted(), errors(sitting.guide.preview.plan)
+    assert most[0] > first[0] + 4 and most[1] < first[1] - 4 and max(most) < 0.6 * max(before)
+    assert said_most[0] > said_first[0] + 4 and said_most[1] < said_first[1] - 4
+    sitting.wizard.slide(50)
+    sitting.choose("Keep")
+    saved = read_config().settings
+    assert (saved.seats, saved.eye_strength) == (((0, 0, 500), (-45, 0, 500), (45, 0, 500)), 0.5)
+
+
+def test_escape_undoes_the_preview_without_losing_the_matches():
+    sitting = Sitting()
+    sitting.match_all(Observer(preset("tn")))
+    sitting.choose("Alone, at")
+    sitting.guide.preview.press(Key("escape"))
+    assert sitting.page.title == "Undone" and not sitting.wizard.is_over
+    sitting.choose("Go back")
+    assert sitting.page.title == "This is a TN panel" and not saved_profiles()
 
 
 def test_nothing_is_saved_unless_it_is_confirmed_in_time(monkeypatch):
