@@ -34,7 +34,9 @@ def compare(
 
 def _open_window(path: Path | None, options: Options) -> None:
     from compositor.compare.comparison import run_comparison
-    from compositor.compare.session import Cancelled, Request, Session
+    from compositor.compare.preparer import Cancelled
+    from compositor.compare.request import Request
+    from compositor.compare.session import Session
     from compositor.compare.source import open_source, with_depth
     from compositor.compare.treatment import Treatment
     from compositor.ui.gl_window import require_display
@@ -60,7 +62,13 @@ def _open_window(path: Path | None, options: Options) -> None:
             treatment = Treatment.prepare(panel, first.untreated())
         with Window("offaxis", (1400, 800), remedy=_WITHOUT_A_WINDOW) as window:
             session = Session(
-                window, settings, treatment, source, options.config_path, options.panel_is_assumed
+                window,
+                settings,
+                treatment,
+                source,
+                options.config_path,
+                options.panel_is_assumed,
+                options.use_config,
             )
             with closing(session):
                 options.mention_panel()
@@ -73,7 +81,7 @@ def _open_window(path: Path | None, options: Options) -> None:
 
 def _write(path: Path | None, options: Options, out: Path) -> None:
     from compositor.compare.poster import poster
-    from compositor.compare.session import Request
+    from compositor.compare.request import Request
     from compositor.compare.source import open_source, size_of, with_depth
     from compositor.compare.treatment import Treatment
     from compositor.media.image import check_output, write_image

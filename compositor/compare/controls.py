@@ -67,6 +67,7 @@ def _view(session: Session) -> None:
         label = "Go to a seat" if session.seat is None else f"Seat {session.seat + 1} of {len(seats)}: next"
         if _whole_button(f"{label}###seat"):
             session.next_seat()
+        _number(session, "Correction", "eye_strength", session.settings.eye_strength, 0, 1)
         return
     treated_for = in_words(session.settings.angle or session.treatment.panel.side)
     same = treated_for == in_words(session.viewpoint.angle)

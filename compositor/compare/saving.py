@@ -12,6 +12,7 @@ from compositor.compare.treatment import Treatment
 from compositor.media.image import write_image
 from compositor.store.config import read_config, save_settings
 from panel_model.arrays import Ints
+from panel_model.errors import OffaxisError
 from panel_model.pipeline import reference
 from panel_model.pipeline.plan import Plan
 from panel_model.settings import Settings
@@ -44,6 +45,14 @@ def save_for_overlay(settings: Settings, shown: Plan | None, config: Path | None
     path = save_settings(settings, config)
     unless = ", where a monitor's own section does not differ" if read_config(path).monitors else ""
     return f"Saved the settings in {path}; `offaxis overlay` will use them{unless}"
+
+
+def refuse_replacing(config: Path | None) -> None:
+    """Saving replaces every top-level setting, which is safe only if the window started from them."""
+    if read_config(config).named:
+        raise OffaxisError(
+            "nothing was saved, as it would replace the settings that --no-config left out; start without it"
+        )
 
 
 def _unused_name(kind: str) -> Path:

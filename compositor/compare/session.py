@@ -11,14 +11,14 @@ import numpy as np
 
 from compositor.compare import saving
 from compositor.compare.playback import Playback
+from compositor.compare.preparer import Preparer
+from compositor.compare.request import Request
 from compositor.compare.source import Source, open_source, size_of, with_depth
 from compositor.compare.treatment import Score, Treatment, viewpoint_in_words
-from compositor.devices.tracking.tracker import Tracker, resting_eye
-from compositor.store.panels import load_panel
+from compositor.devices.tracking.tracker import Tracker
 from compositor.ui.background import Worker
 from panel_model.arrays import Ints
 from panel_model.errors import OffaxisError
-from panel_model.registry import PATTERN_OPTIONS, SPLITS
 from panel_model.settings import BUILT_IN_PRIVACY, USUAL_REFRESH, Settings
 from panel_model.vision.geometry import Point, eye_position
 from panel_model.vision.viewpoint import USUAL_SCREEN, Viewpoint
@@ -52,32 +52,6 @@ class Message:
     is_error: bool = False
 
 
-@dataclass(frozen=True)
-class Request:
-    """What the controls say."""
-
-    settings: Settings
-    invisible: bool = False
-    """The compiler holds the pattern under the threshold of vision at this monitor's pixel density."""
-
-    @classmethod
-    def of(cls, settings: Settings) -> "Request":
-        if settings.track != "off" and not settings.seats:
-            settings = settings.with_hints(eye=resting_eye(settings))
-        return cls(settings, invisible=settings.screen is not None)
-
-    @property
-    def compiled(self) -> Settings:
-        """The whole effect shows, unless a density or a viewer is given to choose a strength by."""
-        settings = self.settings
-        is_open = not (self.invisible or settings.ppi or settings.eye or settings.seats or settings.split)
-        return settings.with_hints(strength=1.0) if is_open else settings
-
-
-class Cancelled(Exception):
-    """Raised from a progress report, to end a fit."""
-
-
 class Session:
     def __init__(
         self,
@@ -87,9 +61,10 @@ class Session:
         source: Source,
         config: Path | None = None,
         panel_is_assumed: bool = False,
+        knows_config: bool = True,
     ) -> None:
         """`treatment` shows until the settings' own is ready."""
-        self._host, self._config = host, config
+        self._host, self._config, self._knows_config = host, config, knows_config
         self.request = self._applied = self.last_request = Request.of(settings)
         self.treatment, self.source, self.playback = treatment, source, Playback()
         self.view = treatment.usual_view(settings)
@@ -101,12 +76,12 @@ class Session:
         self.magnifying, self.zoom = False, 2
         self.flicker_allowed, self.show_controls, self.show_keys = False, True, False
         self.message: Message | None = None
-        self.progress: tuple[str, float] | None = None
         self.scores: tuple[Score, Score] | None = None
         self._scored: object = None
-        self._workers = [Worker(host.wake) for _ in range(4)]
-        self._compiler, self._opener, self._scorer, self._saver = self._workers
-        self._serial, self._track, self._seats = 0, settings.track, settings.seats
+        self._preparer = Preparer(host.wake)
+        self._opener, self._scorer, self._saver = (Worker(host.wake) for _ in range(3))
+        self._workers = self._preparer.worker, self._opener, self._scorer, self._saver
+        self._track, self._seats = settings.track, settings.seats
         self.tracker = Tracker(self.settings.with_hints(screen=self._screen()), host.wake)
         self._tracker_status: object = None
         if self._hinted(self.request) != treatment.asked:
@@ -143,8 +118,12 @@ class Session:
         return Viewpoint.of(settings, (h, v), size_of(self.source.current.small))
 
     @property
+    def progress(self) -> tuple[str, float] | None:
+        return self._preparer.progress
+
+    @property
     def busy(self) -> bool:
-        return self._compiler.busy or self._opener.busy or self._saver.busy
+        return self._preparer.worker.busy or self._opener.busy or self._saver.busy
 
     @property
     def would_flicker(self) -> bool:
@@ -173,22 +152,9 @@ class Session:
 
     def change(self, **changes: Any) -> None:
         """Ask for other settings. The old plan stays until the new one is ready, or if that is refused."""
-        if "pattern" in changes or changes.get("alternate") == "off":
-            changes.setdefault("ways", None)
-        elif "ways" in changes:
-            changes.setdefault("pattern", None)
-        split = changes.get("split", self.settings.split)
-        if split and SPLITS[split].own_tile:
-            if "split" in changes:
-                changes |= {name: getattr(Settings, name) for name in PATTERN_OPTIONS}
-            elif changes.keys() & PATTERN_OPTIONS:
-                changes["split"] = None  # The compiler picks one that takes them.
         if "panel" in changes:
             self.panel_is_assumed = False
-        chosen_by_hand = "split" in changes or "strength" in changes
-        self._submit(
-            Request(replace(self.settings, **changes), self.request.invisible and not chosen_by_hand)
-        )
+        self._submit(self.request.changed(**changes))
 
     def keep_invisible(self, invisible: bool) -> None:
         """Leave split, pattern and strength to the compiler, with or without this monitor's density."""
@@ -254,9 +220,12 @@ class Session:
         # Other commands refuse an eye with no screen.
         settings = request.settings.with_hints(screen=plan.settings.screen if request.settings.eye else None)
         try:
+            if not self._knows_config:
+                saving.refuse_replacing(self._config)
             self.message = Message(
                 saving.save_for_overlay(settings, None if request.invisible else plan, self._config)
             )
+            self._knows_config = True
         except OffaxisError as error:
             self._complain(str(error))
 
@@ -291,7 +260,7 @@ class Session:
             return True
 
     def close(self) -> None:
-        self._serial += 1
+        self._preparer.cancel()
         self.tracker.stop()
         self._saver.finish()
         self.source.close()
@@ -327,45 +296,20 @@ class Session:
     def _submit(self, request: Request, afresh: bool = False) -> None:
         self.request = self.last_request = request
         self.message = None
-        self._serial += 1
-        settings, serial = self._hinted(request), self._serial
+        settings = self._hinted(request)
         log.debug("asked for %s", settings.changed())
 
-        def report(label: str, share: float) -> None:
-            self.progress = label, share
-            self._host.wake()
-
-        def fitting(share: float) -> None:
-            if serial != self._serial:
-                raise Cancelled
-            report("Fitting the halftone to this panel", share)
-
-        def job() -> Treatment | None:
-            previous = self.treatment
-            try:
-                if afresh or settings.panel != previous.plan.settings.panel:
-                    panel = load_panel(settings.panel, lambda share: report("Solving the panel", share))
-                    return Treatment.prepare(panel, settings, None, fitting)
-                return Treatment.prepare(previous.panel, settings, previous, fitting)
-            except Cancelled:
-                return None
-
-        def applied(treatment: Treatment | None) -> None:
-            self.progress = None
-            if treatment is None:
-                return
+        def applied(treatment: Treatment, is_latest: bool) -> None:
             if treatment.plan.settings.panel != self.treatment.plan.settings.panel:
                 self.view = treatment.usual_view(request.settings)
             # The eye may have moved meanwhile.
-            self.treatment, self._applied = treatment, self.request if serial == self._serial else request
+            self.treatment, self._applied = treatment, self.request if is_latest else request
 
         def refused(reason: str) -> None:
-            self.progress = None
-            if serial == self._serial:
-                self.request = self._applied
-                self._complain(reason)
+            self.request = self._applied
+            self._complain(reason)
 
-        self._compiler.submit(job, applied, refused)
+        self._preparer.submit(settings, lambda: None if afresh else self.treatment, applied, refused)
 
     def _show(self, source: Source) -> None:
         previous, self.source, self.pan = self.source, source, source.focus

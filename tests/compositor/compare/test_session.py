@@ -31,11 +31,11 @@ class Laptop:
     def wake(self): ...
 
 
-def start(shape=(30, 48, 3), **given):
+def start(shape=(30, 48, 3), knows_config=True, **given):
     picture = np.random.default_rng(3).integers(100, 120, shape, np.uint8)
     settings, source = Settings(**{"split": "linear", **given}), Source("noise", Frame.of(picture))
     untreated = Treatment.prepare(load_panel(settings.panel), with_depth(settings.untreated(), source))
-    return settled(Session(Laptop(), settings, untreated, source))
+    return settled(Session(Laptop(), settings, untreated, source, knows_config=knows_config))
 
 
 def settled(session):
@@ -71,6 +71,16 @@ def test_saved_settings_pin_what_the_window_chose():
     shown = settled(session).treatment.plan.settings
     session.save_settings()
     assert read_config().settings == Settings(split="optimal", pattern=shown.pattern, strength=1)
+
+
+def test_saving_never_replaces_settings_that_no_config_left_out():
+    first = start(knows_config=False, temperature=6000)
+    for _ in range(2):
+        first.save_settings()
+        assert not first.message.is_error
+    second = start(knows_config=False)
+    second.save_settings()
+    assert "--no-config" in second.message.text and read_config().settings.temperature == 6000
 
 
 def test_keeping_it_invisible_takes_the_monitors_density_and_says_why():
