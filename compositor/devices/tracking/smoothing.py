@@ -9,9 +9,10 @@ from panel_model.arrays import Floats
 HOLD_SECONDS = 1.0
 """A head that has not been seen for this long is lost."""
 
-_STILL_HERTZ, _HERTZ_PER_SPEED, _SPEED_HERTZ = 1.0, 0.03, 1.0
+_STILL_HERTZ, _HERTZ_PER_SPEED, _SPEED_HERTZ = 1.0, 0.3, 1.0
 """The one-euro filter's cutoff at rest, its rise for each mm/s, and the cutoff for that speed."""
-_JITTER_HERTZ = 0.3
+_JITTER_HERTZ, _TOLERATED_JITTER = 0.3, 0.5
+"""How fast jitter is estimated, and the millimetres of it that halve that rise."""
 _DEAD_BAND = 3.0
 """Millimetres. On a TN laptop this moves mid-grey by about a third of an L*."""
 _MATTERS = np.array([1.0, 1.0, 0.3])
@@ -46,7 +47,9 @@ class OneEuroFilter:
         seconds, move = max(now - self.time, 1e-4), sample - self._sample
         self.jitter += _share(_JITTER_HERTZ, seconds) * (_size(move - self._move) / 3 - self.jitter)
         self._velocity = self._velocity + _share(_SPEED_HERTZ, seconds) * (move / seconds - self._velocity)
-        hertz = _STILL_HERTZ + _HERTZ_PER_SPEED * _size(self._velocity) / (1 + (self.jitter / 3) ** 2)
+        hertz = _STILL_HERTZ + _HERTZ_PER_SPEED * _size(self._velocity) / (
+            1 + (self.jitter / _TOLERATED_JITTER) ** 2
+        )
         self.place = self.place + _share(hertz, seconds) * (sample - self.place)
         self.time, self._sample, self._move = now, sample, move
 

@@ -43,7 +43,14 @@ def test_a_jump_starts_at_once_and_glides_to_its_end():
 
 def test_a_moving_head_is_followed_closely():
     path = np.sin(np.arange(600) / 60 * 2)[:, None] * (100, 50, 0)
-    assert np.linalg.norm(followed(path, 60) - path, axis=1).max() < 12
+    assert np.linalg.norm(followed(path, 60) - path, axis=1).max() < 5
+
+
+@pytest.mark.parametrize(("speed", "noise"), [(30, 0), (100, 0.5), (300, 1)])
+def test_the_filter_lags_by_less_than_a_camera_frame(speed, noise):
+    path = np.arange(240)[:, None] / 60 * (0, speed, 0)
+    offsets = followed(np.random.default_rng(0).normal(path, noise), 60)
+    assert (path - offsets)[60:, 1].mean() / speed < 1 / 30
 
 
 def test_a_slow_drift_is_followed_too():
