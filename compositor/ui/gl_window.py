@@ -4,6 +4,7 @@ import logging
 import os
 import sys
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import glfw
@@ -94,8 +95,34 @@ def require_display(remedy: str = "") -> None:
     glfw.ERROR_REPORTING = "ignore"
     if sys.platform == "linux" and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
         raise OffaxisError(f"there is no display (DISPLAY is not set); {advice}")
+    if sys.platform == "linux" and os.environ.get("DISPLAY"):
+        _forget_dead_window_manager()
     if not glfw.init():
         raise OffaxisError(f"cannot open the display ({last_error()}); {advice}")
+
+
+def _forget_dead_window_manager() -> None:
+    """GLFW 3.4 aborts the process if the root names the window of a window manager that has gone."""
+    try:
+        import xcffib
+        from xcffib import xproto
+    except OSError:
+        return
+    with suppress(xcffib.ConnectionException):
+        link: Any = xcffib.connect()
+        core, root, name = link.core, link.setup.roots[link.pref_screen].root, "_NET_SUPPORTING_WM_CHECK"
+        atom = core.InternAtom(False, len(name), name).reply().atom
+
+        def named_by(window: int) -> list[int]:
+            with suppress(xcffib.Error):
+                reply = core.GetProperty(False, window, atom, xproto.Atom.WINDOW, 0, 1).reply()
+                return memoryview(reply.value.buf()).cast("I").tolist()
+            return []
+
+        # A live one's window names itself. A dead one's number may have gone to another client.
+        if (named := named_by(root)) and not named_by(named[0]):
+            core.DeleteProperty(root, atom, is_checked=True).check()
+        link.disconnect()
 
 
 def last_error() -> str:
