@@ -35,7 +35,6 @@ class Camera:
         os.environ.setdefault("OPENCV_FFMPEG_LOGLEVEL", "-8")
         cv2.utils.logging.setLogLevel(cv2.utils.logging.LOG_LEVEL_SILENT)
         cv2.setNumThreads(0)
-        self._follower = FaceFollower()
         if isinstance(self._device, Path):
             if not os.path.isfile(self._device):  # noqa: PTH113 (Path.is_file raises on a long name)
                 raise OffaxisError(f"there is no video {self._device}")
@@ -50,6 +49,7 @@ class Camera:
         # A camera that another program holds opens all the same, and only fails to give a frame.
         if (frame := self._next_frame()) is None:
             raise self._failure()
+        self._follower = FaceFollower()
         self.started, self._held = time.perf_counter(), frame
         _log.info("camera %s gives %d×%d", self._device, *frame.shape[::-1])
 
@@ -82,7 +82,10 @@ class Camera:
 
     def _next_frame(self) -> np.ndarray | None:
         assert self._capture is not None
-        came, frame = self._capture.read()
+        try:
+            came, frame = self._capture.read()
+        except cv2.error:  # A webcam's frame that was cut short.
+            return None
         if not came:
             return None
         grey = frame if frame.ndim == 2 else cv2.cvtColor(frame, cv2.COLOR_BGR2GRAY)

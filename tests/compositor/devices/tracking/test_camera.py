@@ -1,8 +1,11 @@
+from unittest import mock
+
 import cv2
 import numpy as np
 import pytest
 
 from compositor.devices.tracking.tracker import source_for
+from panel_model.errors import OffaxisError
 from panel_model.settings import Settings
 from tests.compositor.devices.tracking.heads import LAPTOP, RATE, frame_of, portrait, wandering, write_video
 
@@ -52,6 +55,13 @@ def test_a_second_face_never_takes_over_even_while_the_first_is_hidden(places):
     assert np.isnan(found[20:48]).all()
     assert miss(found[[*range(18), -1]], REST) < 20
     assert np.nanmax(np.abs(found - REST)) < 20
+
+
+def test_a_frame_that_opencv_cannot_decode_is_a_failure_like_any_other(monkeypatch):
+    broken = mock.Mock(read=lambda: (True, cv2.imdecode(np.empty(0, np.uint8), cv2.IMREAD_COLOR)))
+    monkeypatch.setattr(cv2, "VideoCapture", lambda *_: broken)
+    with pytest.raises(OffaxisError, match="camera 77"):
+        source_for(Settings(track="camera:77", **LAPTOP)).open()
 
 
 def test_a_picture_with_no_face_gives_no_place(places):
