@@ -26,6 +26,8 @@ def status(as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] 
     mode = "off" if not state["on"] else "on, but bypassed" if state["bypassed"] else "on"
     if state["on"] and state["wiped"]:
         mode += ", right half only"
+    if state["compiling"]:
+        mode += ", compiling its settings"
     tracking = state["tracking"]["state"]
     lines = [
         f"overlay: {mode} (process {state['pid']})",
@@ -43,7 +45,7 @@ def _monitor_line(monitor: dict[str, Any]) -> str:
         return f"{place}, untouched"
     settings = monitor["settings"]
     parts = [place, f"panel {settings['panel']}"]
-    if settings["split"] == "off":
+    if settings["split"] == "off" or settings["strength"] == 0:
         parts.append("no split")
     else:
         parts += [f"{settings['split']} split", settings["pattern"], f"strength {settings['strength']:g}"]

@@ -9,6 +9,7 @@ import numpy as np
 
 from compositor.overlay.advice import RESAMPLING_REMEDY, depth_advice
 from compositor.overlay.desktop import Monitor, MonitorPlan
+from compositor.overlay.worker import fetch_or_compute
 from compositor.store.chosen_panel import assumption
 from compositor.store.config import Config
 from compositor.store.panels import load_panel
@@ -86,11 +87,12 @@ def _compile(
         warnings.append(shallow)
     if settings.panel not in options.panels:
         with progress(f"Solving {settings.panel}") as report:
-            options.panels[settings.panel] = load_panel(settings.panel, report)
+            options.panels[settings.panel] = fetch_or_compute(load_panel, settings.panel, progress=report)
     panel = options.panels[settings.panel]
     with progress(f"Fitting to {settings.panel}") as report:
-        plan = make_plan(panel, settings, report)
-        still = make_plan(panel, still_version(settings), report) if plan.cycle > 1 else plan
+        plan = still = fetch_or_compute(make_plan, panel, settings, progress=report)
+        if plan.cycle > 1:
+            still = fetch_or_compute(make_plan, panel, still_version(settings), progress=report)
     return MonitorPlan(monitor, plan, still, panel), warnings
 
 

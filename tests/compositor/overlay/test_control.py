@@ -4,8 +4,11 @@ import json
 import os
 import pty
 import select
+import signal
 import stat
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,19 +17,13 @@ from compositor.overlay import control
 from compositor.store.shortcuts import shortcuts
 from panel_model.errors import OffaxisError
 from tests.compositor.overlay.desk import Overlay, gradient, patched
-from tests.compositor.overlay.twins import PLAIN, treated, untouched
+from tests.compositor.overlay.twins import PLAIN, flags, treated, untouched
 from tests.support import wait_for
 
-# A fit keeps the interpreter busy for as long as a file named `hold` is in the desk's folder.
 SLOW_FIT = patched("""
-import os
-from compositor.store import plans
-def slow(panel, settings, progress, real=plans.make_plan):
-    progress(0.25)
-    while os.path.exists(os.environ["XDG_RUNTIME_DIR"] + "/hold"):
-        sum(number for number in range(100_000))
-    return real(panel, settings)
-plans.make_plan = slow
+from compositor.overlay import planning
+from tests.compositor.overlay.slow_work import held_plan
+planning.make_plan = held_plan
 """)
 
 
@@ -92,7 +89,7 @@ def test_a_reload_takes_new_settings_and_keys_and_an_error_changes_nothing(twins
     assert overlay.process.wait(60) == 0
 
 
-def test_it_answers_and_draws_during_a_fit_and_shows_a_bar(twins):
+def test_it_answers_and_draws_during_a_fit_and_shows_a_bar(twins, ctl):
     desk, (screen, terminal) = twins.covered, pty.openpty()
     twins.wallpaper(gradient(480, 360))
     desk.configure('panel = "ideal"\nsplit = "linear"')
@@ -103,7 +100,7 @@ def test_it_answers_and_draws_during_a_fit_and_shows_a_bar(twins):
     while b"25%" not in said:
         assert select.select([screen], [], [], 60)[0]
         said += os.read(screen, 4096)
-    assert b"Fitting to ideal" in said and overlay.ctl("status")["compiling"]
+    assert b"Fitting to ideal" in said and "on, compiling its settings" in ctl("status")[1]
     twins.shows(untouched)
     hold.unlink()
     twins.shows(treated(**PLAIN))
@@ -120,6 +117,45 @@ def test_it_answers_and_draws_during_a_fit_and_shows_a_bar(twins):
     twins.shows(treated(panel="ideal", split="power"))
     os.close(screen)
     os.close(terminal)
+
+
+def worker_of(desk):
+    note = desk.folder / "worker"
+    pid = int(wait_for(lambda: note.exists() and note.read_text(), "the worker"))
+    note.unlink()
+    return pid
+
+
+def has_ended(pid):
+    with suppress(FileNotFoundError, ProcessLookupError):
+        return "zombie" in Path(f"/proc/{pid}/status").read_text()
+    return True
+
+
+def test_a_killed_fit_changes_nothing_and_no_fit_outlives_the_overlay(desk):
+    overlay = Overlay(desk, *flags(PLAIN), program=SLOW_FIT)
+    worker_of(desk)
+    (desk.folder / "hold").touch()
+    with ThreadPoolExecutor() as pool:
+        reload = pool.submit(overlay.ctl, "reload")
+        os.kill(worker_of(desk), signal.SIGKILL)
+        with pytest.raises(OffaxisError, match=r"ended early.*unchanged"):
+            reload.result()
+        assert overlay.ctl("status")["monitors"][0]["treated"]
+        pool.submit(overlay.ctl, "reload")
+        worker = worker_of(desk)
+        overlay.process.kill()
+    wait_for(lambda: has_ended(worker), "the worker to end")
+
+
+def test_an_uncached_plan_is_exact_and_brings_in_no_compiler(desk, tmp_path):
+    desk.env["XDG_CACHE_HOME"] = str(tmp_path / "not a folder")
+    (tmp_path / "not a folder").touch()
+    desk.wallpaper(picture := gradient(480, 360))
+    barred = patched("sys.modules['scipy'] = sys.modules['panel_model.pipeline.compiler'] = None")
+    overlay = Overlay(desk, *flags(PLAIN), "--verbose", program=barred)
+    wait_for(lambda: np.array_equal(desk.screenshot(), treated(**PLAIN)(picture)), "the effect")
+    overlay.says("computed plans/")
 
 
 def test_an_assumed_panel_is_named_until_one_is_chosen(desk):

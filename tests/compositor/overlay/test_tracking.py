@@ -14,7 +14,7 @@ from tests.support import wait_for
 VIEWER = {"panel": "tn", "split": "off", "screen": "344x194", "eye": "0,0,500"}
 COMPILES_ONCE = patched("""
 from compositor.overlay import planning
-planning.make_plan = lambda *arguments, once=[planning.make_plan]: once.pop()(*arguments)
+planning._compile = lambda *arguments, once=[planning._compile]: once.pop()(*arguments)
 """)
 
 
