@@ -9,7 +9,7 @@ import moderngl
 
 from compositor.gpu.presenter import Presenter
 from compositor.overlay.desktop import Monitor, MonitorPlan
-from compositor.overlay.regions import Backlog, merged
+from compositor.overlay.regions import DamageHistory, merged
 from compositor.ui.clock import FrameClock
 from panel_model.rect import Rect
 
@@ -154,7 +154,7 @@ class Painter:
 
     def __init__(self, surface: Surface, viewports: Sequence[Viewport]) -> None:
         self._surface, self._viewports = surface, viewports
-        self._backlog = Backlog(Rect(0, 0, *surface.rect.size))
+        self._history = DamageHistory(Rect(0, 0, *surface.rect.size))
         self._wiped = False
 
     def wipe(self, on: bool) -> None:
@@ -174,7 +174,7 @@ class Painter:
         age = surface.buffer_age()
         if not age and len(self._viewports) > 1:
             surface.context.screen.clear()  # For the corners that no monitor shows.
-        for rect in self._backlog.to_draw(rects, age):
+        for rect in self._history.to_draw(rects, age):
             for viewport in reversed(self._viewports):
                 if rect.within(viewport.rect).area:
                     viewport.draw(part := viewport.in_blocks(rect))

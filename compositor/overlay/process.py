@@ -29,6 +29,7 @@ def run_overlay(
 ) -> None:
     """Run until told to stop. Call it on the main thread."""
     terminal, cleanup = Terminal(say, progress), ExitStack()
+    terminal.queue_log()
 
     def on_display_lost() -> None:
         cleanup.close()

@@ -32,7 +32,7 @@ def covered_area(rect: Rect, by: Sequence[Rect]) -> int:
     return sum(part.area - covered_area(part, parts[:number]) for number, part in enumerate(parts))
 
 
-class Backlog:
+class DamageHistory:
     """What a back buffer has missed since it was last drawn (GLX_EXT_buffer_age)."""
 
     def __init__(self, whole: Rect) -> None:

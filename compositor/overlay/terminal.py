@@ -1,14 +1,24 @@
 """Prints on a thread of its own: a terminal paused with Ctrl+S, or a full pipe, blocks whoever writes."""
 
+import logging
 import queue
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
+from typing import TextIO
 
 from compositor.overlay.planning import Progress
 
 _MOST_WAITING = 1000
+
+
+class _QueuedStream:
+    def __init__(self, stream: TextIO, offer: Callable[[Callable[[], object]], None]) -> None:
+        self._stream, self._offer = stream, offer
+
+    def write(self, text: str) -> None:
+        self._offer(partial(print, text, end="", file=self._stream, flush=True))
 
 
 class Terminal:
@@ -34,6 +44,12 @@ class Terminal:
             yield lambda done: self._offer(lambda: self._report and self._report(done))
         finally:
             self._waiting.put(self._bar.close)
+
+    def queue_log(self) -> None:
+        """From now on, `--verbose` lines wait their turn with the messages."""
+        for handler in logging.getLogger("compositor").handlers:
+            if isinstance(handler, logging.StreamHandler):
+                handler.setStream(_QueuedStream(handler.stream, self._offer))
 
     def close(self, seconds: float) -> bool:
         """Whether all was written in this time. A bar left open would keep the cursor hidden."""

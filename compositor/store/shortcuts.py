@@ -27,7 +27,8 @@ _EYE_MODIFIERS = "ctrl+alt+shift" if sys.platform == "win32" else "ctrl+alt+supe
 EYE_KEYS = {action: f"{_EYE_MODIFIERS}+{key}" for action, (key, _) in EYE_MOVES.items()}
 EYE_KEYS["recentre"] = f"{_EYE_MODIFIERS}+home"
 
-MODIFIERS = ("ctrl", "alt", "shift", "super")
+MODIFIERS = {"ctrl": 4, "alt": 8, "shift": 1, "super": 64}
+"""With their bits in X11's and Hyprland's masks."""
 _SYNONYMS = {
     "control": "ctrl", "win": "super", "windows": "super", "mod1": "alt", "mod4": "super", "esc": "escape",
     "return": "enter", "prior": "pageup", "next": "pagedown", "del": "delete",
@@ -44,6 +45,7 @@ _CODES = {
     "pagedown": (0xFF56, 0x22), "end": (0xFF57, 0x23), "print": (0xFF61, 0x2C), "insert": (0xFF63, 0x2D),
     "delete": (0xFFFF, 0x2E),
 }  # fmt: skip
+_KEYSYM_NAMES = {"enter": "return", "pageup": "page_up", "pagedown": "page_down", "scrolllock": "scroll_lock"}
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,15 @@ class Shortcut:
     @property
     def keysym(self) -> int:
         return _CODES[self.key][0]
+
+    @property
+    def keysym_name(self) -> str:
+        """In lower case, as GNOME and Hyprland take it."""
+        return _KEYSYM_NAMES.get(self.key, self.key)
+
+    @property
+    def mask(self) -> int:
+        return sum(MODIFIERS[name] for name in self.modifiers)
 
     @property
     def virtual_key(self) -> int:

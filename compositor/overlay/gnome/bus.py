@@ -1,16 +1,14 @@
 """Calls to the shell, and its signals, over the session bus."""
 
 import logging
-import select
-import socket
 from collections import deque
-from contextlib import suppress
 from typing import Any
 
 from jeepney import DBusAddress, HeaderFields, MatchRule, Message, MessageFlag, MessageType, new_method_call
 from jeepney.bus_messages import DBusNameFlags, message_bus
 from jeepney.io.blocking import open_dbus_connection
 
+from compositor.overlay.wakeup import Wakeup
 from panel_model.errors import OffaxisError
 
 log = logging.getLogger(__name__)
@@ -45,8 +43,7 @@ class Bus:
             ) from error
         self._signals: deque[Message] = deque()
         self._connection.filter(MatchRule(type="signal"), queue=self._signals)
-        self._woken, self._waker = socket.socketpair()
-        self._waker.setblocking(False)
+        self._wakeup = Wakeup()
         self.lost = False
 
     def call(self, address: DBusAddress, method: str, signature: str | None = None, *values: Any) -> Any:
@@ -96,9 +93,7 @@ class Bus:
     def wait(self, seconds: float) -> list[tuple[str, str, tuple[Any, ...]]]:
         """Sleep until a signal or `wake`. Returns each signal's sender, name and values."""
         self._receive()
-        if not self._signals and not self.lost:
-            if self._woken in select.select([self._connection.sock, self._woken], [], [], seconds)[0]:
-                self._woken.recv(4096)
+        if not (self._signals or self.lost) and self._wakeup.wait(self._connection.sock.fileno(), seconds):
             self._receive()
         signals = [self._signals.popleft() for _ in range(len(self._signals))]
         sender, member = HeaderFields.sender, HeaderFields.member
@@ -114,12 +109,11 @@ class Bus:
             self.lost = True
 
     def wake(self) -> None:
-        with suppress(OSError):
-            self._waker.send(b"!")
+        self._wakeup.wake()
 
     def close(self) -> None:
-        for each in (self._connection, self._woken, self._waker):
-            each.close()
+        self._connection.close()
+        self._wakeup.close()
 
 
 def plain(properties: dict[str, tuple[str, Any]]) -> dict[str, Any]:

@@ -33,15 +33,11 @@ _TOLERATED_SHARE = 0.05
 """Of wrong subpixels in the trial picture. A GPU that rounds oddly is still worth using."""
 _JOURNAL = "`journalctl --user -b -t gnome-shell` may say why"
 _NIGHT_LIGHT = f"Night Light changes levels after the shader, so split tones may be off; {RAMP_REMEDY}"
-_MODIFIERS = {"ctrl": "<Control>", "alt": "<Alt>", "shift": "<Shift>", "super": "<Super>"}
-_KEYSYM_NAMES = {"enter": "Return", "pageup": "Page_Up", "pagedown": "Page_Down", "scrolllock": "Scroll_Lock"}
 
 
 def accelerator(shortcut: Shortcut) -> str:
-    """Mutter ignores the case of a keysym's name."""
-    return "".join(map(_MODIFIERS.__getitem__, shortcut.modifiers)) + _KEYSYM_NAMES.get(
-        shortcut.key, shortcut.key
-    )
+    """Mutter ignores case."""
+    return "".join(f"<{name}>" for name in shortcut.modifiers) + shortcut.keysym_name
 
 
 def render_in_shell(bus: Bus, tables: TablePicture, picture: Ints) -> Ints:

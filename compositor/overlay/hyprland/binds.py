@@ -10,8 +10,6 @@ if TYPE_CHECKING:
     from compositor.store.shortcuts import Shortcut
 
 EVENT = "offaxis:"
-_MASKS = {"shift": 1, "ctrl": 4, "alt": 8, "super": 64}
-_KEYSYMS = {"enter": "return", "pageup": "page_up", "pagedown": "page_down", "scrolllock": "scroll_lock"}
 _SYNONYMS = {"prior": "page_up", "next": "page_down"}
 
 
@@ -34,8 +32,8 @@ def bind(hyprland: Hyprland, shortcuts: Mapping[str, "Shortcut"]) -> list[str]:
     taken = {(mask, _SYNONYMS.get(key, key)) for mask, key in names}
     refused = []
     for action, shortcut in shortcuts.items():
-        key = _KEYSYMS.get(shortcut.key, shortcut.key)
-        if (str(sum(_MASKS[name] for name in shortcut.modifiers)), key) in taken:
+        key = shortcut.keysym_name
+        if (str(shortcut.mask), key) in taken:
             refused.append(action)
             continue
         modifiers = [name.upper() for name in shortcut.modifiers]

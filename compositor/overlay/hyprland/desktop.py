@@ -8,7 +8,6 @@ import json
 import math
 import re
 import select
-import socket
 import time
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import ExitStack, suppress
@@ -20,6 +19,7 @@ from compositor.overlay.desktop import MONITORS_CHANGED, Desktop, Finding, Monit
 from compositor.overlay.hyprland import binds
 from compositor.overlay.hyprland.ipc import Hyprland, connect, instance_folder
 from compositor.overlay.hyprland.overrides import Overrides, start_watchdog
+from compositor.overlay.wakeup import Wakeup
 from compositor.store.shortcuts import Shortcut
 from panel_model.errors import OffaxisError
 from panel_model.files import write_atomically
@@ -50,8 +50,8 @@ class HyprlandDesktop(Desktop):
         is_deep = [each.get("currentFormat", "").endswith("2101010") for each in self._outputs.values()]
         self.bits = 10 if is_deep and all(is_deep) else 8
         self._cleanup = ExitStack()
-        self._alarm, self._bell = map(self._cleanup.enter_context, socket.socketpair())
-        self._bell.setblocking(False)
+        self._wakeup = Wakeup()
+        self._cleanup.callback(self._wakeup.close)
         self._plans: Sequence[MonitorPlan] = ()
         self._packed: tuple[Sequence[MonitorPlan], list[Packed | OffaxisError]] = ((), [])
         self._shortcuts: Mapping[str, Shortcut] = {}
@@ -184,10 +184,7 @@ class HyprlandDesktop(Desktop):
         return
 
     def wait(self, seconds: float) -> list[str]:
-        ready, _, _ = select.select([self._events, self._alarm], [], [], seconds)
-        if self._alarm in ready:
-            self._alarm.recv(4096)
-        happened = self._read_events() if self._events in ready else []
+        happened = self._read_events() if self._wakeup.wait(self._events.fileno(), seconds) else []
         if self._monitors_changed:
             self._monitors_changed = False
             happened.append(MONITORS_CHANGED)
@@ -221,8 +218,7 @@ class HyprlandDesktop(Desktop):
         return {monitor: [output.get(name) for name in names] for monitor, output in self._outputs.items()}
 
     def wake(self) -> None:
-        with suppress(OSError):
-            self._bell.send(b"!")
+        self._wakeup.wake()
 
     def poll(self) -> None:
         """A new mode or rotation sends no event, and nor does another program's shader."""

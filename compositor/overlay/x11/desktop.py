@@ -2,10 +2,7 @@
 
 import functools
 import logging
-import math
 import os
-import select
-import socket
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -17,10 +14,11 @@ import xcffib
 from compositor.overlay.desktop import MONITORS_CHANGED, Finding, Monitor, Ramp
 from compositor.overlay.gl_desktop import GlDesktop
 from compositor.overlay.gl_window import start_glfw
+from compositor.overlay.wakeup import Wakeup
 from compositor.overlay.x11.connection import XConnection
 from compositor.overlay.x11.glx import Glx
 from compositor.overlay.x11.keys import Keys
-from compositor.overlay.x11.lease import LeaseExpiredError
+from compositor.overlay.x11.lease import LeaseExpiredError, Stalls
 from compositor.overlay.x11.monitors import Monitors
 from compositor.overlay.x11.stage import Stage, compositor_name
 from compositor.overlay.x11.surface import X11Surface
@@ -39,7 +37,7 @@ _ROOT_HIDDEN = (
 )
 _WITHDRAWN = "the effect pauses while a translucent window, which may be a lock screen, fills a monitor"
 _STALLED = "the overlay was stopped or hung for some seconds, so the screen went untreated meanwhile"
-_STALL_WARNING_SECONDS = 60
+_PAUSED = "the overlay keeps stalling, so the effect stays off for a while; to try now, toggle it off and on"
 _OVERDRAWN = (
     "the compositor paints over the overlay, so what changes shows untreated for an instant; "
     "use picom with --backend glx, or no compositor"
@@ -56,16 +54,19 @@ class X11Desktop(GlDesktop):
         self.bits = self._x.depth // 3
         self._monitors, self._keys = Monitors(self._x), Keys(self._x)
         self._x.listen_to_root(contents=False)
-        self._alarm, self._bell = socket.socketpair()
-        self._bell.setblocking(False)
+        self._wakeup = Wakeup()
         self._stage: Stage | None = None
         self._surface: X11Surface | None = None
         self._polled = self._withdrawn = self._hid_root = False
-        self._bypassed_polls, self._stalled_at = 0, -math.inf
+        self._bypassed_polls, self._stalls = 0, Stalls()
 
     @property
     def lost(self) -> bool:
         return bool(self._x.link.has_error())
+
+    @property
+    def _paused(self) -> bool:
+        return self._stalls.is_pausing(time.monotonic())
 
     @functools.cached_property
     def _glx(self) -> Glx:
@@ -94,7 +95,7 @@ class X11Desktop(GlDesktop):
         return {
             "compositor": compositor_name(self._x),
             "capture": self._surface.capture_name if self._surface else None,
-            "bypassed": self._withdrawn or (self._stage is not None and self._stage.bypassed),
+            "bypassed": self._paused or self._withdrawn or bool(self._stage and self._stage.bypassed),
         }
 
     def claim(self) -> bool:
@@ -110,20 +111,22 @@ class X11Desktop(GlDesktop):
 
     def uncover(self) -> None:
         self._release_stage()
+        if self._paused:
+            self._stalls = Stalls()
         surface, self._surface = self._surface, None
         if surface:
             surface.release()
         self._x.round_trip()
 
+    def wait(self, seconds: float) -> list[str]:
+        return self.wait_for_events(seconds) if self._paused else super().wait(seconds)
+
     def wait_for_events(self, seconds: float) -> list[str]:
         if self._stage:
             seconds = min(seconds, self._stage.lease.seconds_to_renewal)
         events = list(self._x.events())
-        if not events:
-            ready = select.select([self._x.descriptor, self._alarm.fileno()], [], [], seconds)[0]
-            if self._alarm.fileno() in ready:
-                self._alarm.recv(4096)
-            events = list(self._x.events()) if ready else []
+        if not events and self._wakeup.wait(self._x.descriptor, seconds):
+            events = list(self._x.events())
         if self._stage:
             with suppress(LeaseExpiredError):  # `draw` takes a new one.
                 self._stage.lease.keep()
@@ -140,22 +143,22 @@ class X11Desktop(GlDesktop):
         return happened
 
     def wake(self) -> None:
-        with suppress(OSError):
-            self._bell.send(b"!")
+        self._wakeup.wake()
 
     def draw(self) -> None:
-        while self._surface:
+        while self._surface and not self._paused:
             try:
                 self._prepare(self._surface)
-                break
             except (LeaseExpiredError, xcffib.ConnectionException, xcffib.Error):
                 if self.lost or not self._stage or self._stage.lease.is_alive():
                     raise
                 log.warning("the lease has expired")
-                self._stalled_at = time.monotonic()
+                self._stalls.add(time.monotonic())
                 self._release_stage()
                 self._x.round_trip()  # Raises if the whole server has gone.
-        super().draw()
+            else:
+                super().draw()
+                return
 
     def poll(self) -> None:
         super().poll()
@@ -168,8 +171,9 @@ class X11Desktop(GlDesktop):
     def warnings(self) -> list[str]:
         holding = {
             _BYPASSED: self._stage and self._stage.bypassed and self._bypassed_polls > 1,
-            _OVERDRAWN: self._surface and self._surface.overdraw.is_habitual,
-            _STALLED: time.monotonic() < self._stalled_at + _STALL_WARNING_SECONDS,
+            _OVERDRAWN: self._surface and self._surface.overdraw.is_persistent,
+            _STALLED: self._stalls.are_recent(time.monotonic()),
+            _PAUSED: self._paused,
         }
         return [*super().warnings(), *self._keys.warnings, *(line for line in holding if holding[line])]
 
@@ -180,8 +184,7 @@ class X11Desktop(GlDesktop):
                 glfw.terminate()
                 self._glx.close()
             self._x.close()
-        self._alarm.close()
-        self._bell.close()
+        self._wakeup.close()
 
     def _prepare(self, surface: X11Surface) -> None:
         """Take the screen or renew our hold on it, and find what has changed beneath."""

@@ -8,9 +8,8 @@ from xcffib import xproto
 from xcffib.xproto import GrabMode, ModMask
 
 from compositor.overlay.x11.connection import XConnection
-from compositor.store.shortcuts import Shortcut
+from compositor.store.shortcuts import MODIFIERS, Shortcut
 
-_MASKS = {"ctrl": ModMask.Control, "alt": ModMask._1, "shift": ModMask.Shift, "super": ModMask._4}
 # A grab matches the modifiers exactly, so each is repeated for Caps Lock and Num Lock.
 _LOCKS = (0, ModMask.Lock, ModMask._2, ModMask.Lock | ModMask._2)
 # Under a layout that lacks a character, its key is where a US keyboard has it. These are each row's
@@ -39,7 +38,7 @@ class Keys:
         shortcuts = self._shortcuts
         keycodes = _US_KEYCODES | self._keycodes()
         wanted = {
-            (keycodes[shortcut.keysym], sum(_MASKS[name] for name in shortcut.modifiers)): action
+            (keycodes[shortcut.keysym], shortcut.mask): action
             for action, shortcut in shortcuts.items()
             if shortcut.keysym in keycodes
         }
@@ -60,7 +59,7 @@ class Keys:
         elif isinstance(event, xproto.KeyReleaseEvent):
             self._released = (event.detail, event.time)
         elif isinstance(event, xproto.KeyPressEvent):
-            action = self._grabs.get((event.detail, event.state & sum(_MASKS.values())))
+            action = self._grabs.get((event.detail, event.state & sum(MODIFIERS.values())))
             # X repeats a held key as a release and a press with one timestamp.
             if action and (self._released != (event.detail, event.time) or self._shortcuts[action].repeats):
                 return action

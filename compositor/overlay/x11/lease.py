@@ -17,13 +17,32 @@ from xcffib import sync
 from compositor.overlay.x11.connection import XConnection
 from panel_model.errors import OffaxisError
 
-LEASE_SECONDS = 2.6
+LEASE_SECONDS = 2.8
 # Idle, it is renewed when the loop wakes for its poll. Any work starts on a lease that is nearly whole.
-_RENEW_SOONEST, _RENEW_LATEST = 0.25, 2.1
+_RENEW_SOONEST, _RENEW_LATEST = 0.25, 2.05
+_PAUSES, _STEADY_SECONDS = (0, 5, 30, 300), 60
+"""Seconds without the effect after each stall in a row, and the seconds with none that end a row."""
 
 
 class LeaseExpiredError(Exception):
     """The server has closed the connection, and so put the desktop back."""
+
+
+class Stalls:
+    """After a lone stall the effect returns at once. If stalls go on, that would flash the screen."""
+
+    def __init__(self) -> None:
+        self._in_a_row, self._retry_at = 0, -math.inf
+
+    def add(self, now: float) -> None:
+        self._in_a_row = self._in_a_row + 1 if self.are_recent(now) else 0
+        self._retry_at = now + _PAUSES[min(self._in_a_row, len(_PAUSES) - 1)]
+
+    def are_recent(self, now: float) -> bool:
+        return now < self._retry_at + _STEADY_SECONDS
+
+    def is_pausing(self, now: float) -> bool:
+        return now < self._retry_at
 
 
 class Lease:

@@ -36,7 +36,7 @@ class Overdraw:
             self._damage = self._owed = self._seen = 0
 
     @property
-    def is_habitual(self) -> bool:
+    def is_persistent(self) -> bool:
         """Mapping and exposure count as drawing too, so a few cases prove nothing."""
         return self._seen > 8
 

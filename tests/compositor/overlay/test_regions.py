@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from compositor.overlay.regions import Backlog, covered_area, merged
+from compositor.overlay.regions import DamageHistory, covered_area, merged
 from compositor.overlay.windows.capture import differences
 from panel_model.rect import Rect
 
@@ -38,11 +38,11 @@ def test_a_clock_in_one_corner_and_a_cursor_in_the_other_stay_apart():
 
 @given(st.integers(1, 6), st.lists(RECTS, min_size=8, max_size=10))
 def test_a_chain_of_back_buffers_always_shows_the_present_picture(length, frames):
-    backlog, truth = Backlog(WHOLE), np.zeros(WHOLE.size, np.uint8)
+    history, truth = DamageHistory(WHOLE), np.zeros(WHOLE.size, np.uint8)
     buffers = [np.full_like(truth, 255) for _ in range(length)]
     for number, rects in enumerate(frames):
         paint(truth, rects, number + 1)
-        drawn = covered(backlog.to_draw(rects, length if number >= length else 0))
+        drawn = covered(history.to_draw(rects, length if number >= length else 0))
         np.copyto(buffers[number % length], truth, where=drawn)
         assert np.array_equal(buffers[number % length], truth)
 

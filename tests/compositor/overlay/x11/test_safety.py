@@ -3,6 +3,7 @@
 import fcntl
 import os
 import pty
+import select
 import signal
 import termios
 from contextlib import suppress
@@ -10,6 +11,7 @@ from contextlib import suppress
 import numpy as np
 import pytest
 
+from compositor.overlay.x11.lease import Stalls
 from tests.compositor.overlay.desk import Overlay, gradient, patched
 from tests.compositor.overlay.twins import PLAIN, flags, treated, untouched
 from tests.support import OFFAXIS, wait_for
@@ -28,6 +30,17 @@ def present(*arguments, real=X11Surface.present):
         time.sleep(0.05)
     real(*arguments)
 X11Surface.present = present
+""")
+# Each frame ends with the lease gone, until a file named `quick` is in the desk's folder.
+EVERY_FRAME_STALLS = patched("""
+import os, select
+from compositor.overlay.x11 import desktop, lease
+lease._PAUSES = (0, 600)
+def draw(self, real=desktop.X11Desktop.draw):
+    real(self)
+    if self._stage and not os.path.exists(os.environ["XDG_RUNTIME_DIR"] + "/quick"):
+        select.select([self._stage.lease._own.descriptor], [], [])
+desktop.X11Desktop.draw = draw
 """)
 
 
@@ -105,6 +118,48 @@ def test_a_stall_uncovers_the_screen_and_the_effect_returns_after_it(twins, desk
     twins.follows()
 
 
+def test_frames_that_keep_outlasting_the_lease_leave_the_screen_uncovered(desk):
+    desk.wallpaper(picture := gradient(480, 360))
+    overlay = Overlay(desk, *flags(PLAIN), program=EVERY_FRAME_STALLS)
+    overlay.says("keeps stalling")
+    assert overlay.ctl("status")["bypassed"]
+    for seed in (1, 2):
+        desk.wallpaper(picture := gradient(480, 360, seed))
+        assert overlay.asleep()["frames"] == 2
+        assert np.array_equal(desk.screenshot(), picture)
+    (desk.folder / "quick").touch()
+    assert [overlay.ctl("toggle")["on"] for _ in range(2)] == [False, True]
+    wait_for(lambda: np.array_equal(desk.screenshot(), treated(**PLAIN)(picture)), "the effect")
+
+
+def test_stalls_in_a_row_cost_ever_longer_pauses_and_are_then_forgotten():
+    stalls, now, returns = Stalls(), 0, []
+    while now < 600:
+        stalls.add(now := now + 3)
+        while stalls.is_pausing(now):
+            now += 1
+        returns.append(now)
+    assert returns == [3, 11, 44, 347, 650]
+    stalls.add(now + 61)
+    assert not stalls.is_pausing(now + 61)
+
+
+def test_a_paused_terminal_holds_up_nothing_under_verbose(desk):
+    screen, terminal = pty.openpty()
+    overlay = Overlay(desk, *flags(PLAIN), "--verbose", stderr=terminal)
+    termios.tcflow(terminal, termios.TCOOFF)
+    assert [overlay.ctl("toggle")["on"] for _ in range(2)] == [False, True]
+    termios.tcflow(terminal, termios.TCOON)
+    said = b""
+    while said.count(b"ctl toggle") < 2:
+        assert select.select([screen], [], [], 60)[0]
+        said += os.read(screen, 4096)
+    termios.tcflow(terminal, termios.TCOOFF)
+    assert overlay.ctl("stop") and overlay.process.wait(60) == 0
+    os.close(screen)
+    os.close(terminal)
+
+
 @pytest.mark.parametrize("output", ["paused terminal", "full pipe"])
 def test_it_draws_and_quits_while_its_messages_are_blocked(desk, output):
     if output == "full pipe":
@@ -123,6 +178,14 @@ def test_it_draws_and_quits_while_its_messages_are_blocked(desk, output):
     for descriptor in (reader, writer):
         with suppress(OSError):
             os.close(descriptor)
+
+
+def test_it_starts_after_a_window_manager_has_crashed(desk):
+    desk.end(desk.start("openbox"), signal.SIGKILL)
+    wait_for(lambda: not desk.owner("WM_S0"), "openbox to leave")
+    desk.wallpaper(picture := gradient(480, 360))
+    Overlay(desk, *flags(PLAIN))
+    wait_for(lambda: np.array_equal(desk.screenshot(), treated(**PLAIN)(picture)), "the effect")
 
 
 def test_the_keys_work_under_any_layout(desk):
