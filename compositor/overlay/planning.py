@@ -1,5 +1,6 @@
 """From the user's settings and what each monitor tells, to a plan for each. Safe to run in a thread."""
 
+import operator
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, replace
@@ -9,11 +10,11 @@ import numpy as np
 
 from compositor.overlay.advice import RESAMPLING_REMEDY, depth_advice
 from compositor.overlay.desktop import Monitor, MonitorPlan
-from compositor.overlay.worker import fetch_or_compute
+from compositor.overlay.worker import can_reopen, fetch_or_compute
 from compositor.store.chosen_panel import assumption
 from compositor.store.config import Config
 from compositor.store.panels import load_panel
-from compositor.store.plans import make_plan, still_version
+from compositor.store.plans import input_files, make_plan, still_version
 from panel_model.errors import OffaxisError
 from panel_model.panel.model import Panel
 from panel_model.pipeline.plan import Plan
@@ -85,14 +86,15 @@ def _compile(
         )
     if shallow := depth_advice(monitor, settings.bits):
         warnings.append(shallow)
+    run = fetch_or_compute if all(map(can_reopen, input_files(settings))) else operator.call
     if settings.panel not in options.panels:
         with progress(f"Solving {settings.panel}") as report:
-            options.panels[settings.panel] = fetch_or_compute(load_panel, settings.panel, progress=report)
+            options.panels[settings.panel] = run(load_panel, settings.panel, progress=report)
     panel = options.panels[settings.panel]
     with progress(f"Fitting to {settings.panel}") as report:
-        plan = still = fetch_or_compute(make_plan, panel, settings, progress=report)
+        plan = still = run(make_plan, panel, settings, progress=report)
         if plan.cycle > 1:
-            still = fetch_or_compute(make_plan, panel, still_version(settings), progress=report)
+            still = run(make_plan, panel, still_version(settings), progress=report)
     return MonitorPlan(monitor, plan, still, panel), warnings
 
 

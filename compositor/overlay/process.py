@@ -36,7 +36,7 @@ def run_overlay(
         terminal.say("the display has closed, so the overlay ends")
         terminal.close(_LAST_WRITE_SECONDS)
 
-    # A compile holds the interpreter this long each time that a frame lets go of it, which is often.
+    # Another thread holds the interpreter this long each time that a frame lets go of it, which is often.
     sys.setswitchinterval(0.0002)
     session = detect_session()
     if session.name == "windows":

@@ -12,12 +12,18 @@ import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
 from typing import Any, TypeVar
 
 from compositor.store.cache import NotCachedError, only_from_cache
 from panel_model.errors import OffaxisError
 
 T = TypeVar("T")
+
+
+def can_reopen(path: Path) -> bool:
+    """A pipe can be read only once, and a descriptor's name means nothing to another process."""
+    return os.path.isfile(path) and not str(path).startswith(("/dev/", "/proc/"))  # noqa: PTH113 (long names)
 
 
 def fetch_or_compute(

@@ -14,8 +14,12 @@ import numpy as np
 import pytest
 
 from compositor.overlay import control
+from compositor.overlay.desktop import Monitor
+from compositor.overlay.planning import OverlayOptions, compile_plans
+from compositor.store.config import Config
 from compositor.store.shortcuts import shortcuts
 from panel_model.errors import OffaxisError
+from panel_model.rect import Rect
 from tests.compositor.overlay.desk import Overlay, gradient, patched
 from tests.compositor.overlay.twins import PLAIN, flags, treated, untouched
 from tests.support import wait_for
@@ -156,6 +160,18 @@ def test_an_uncached_plan_is_exact_and_brings_in_no_compiler(desk, tmp_path):
     overlay = Overlay(desk, *flags(PLAIN), "--verbose", program=barred)
     wait_for(lambda: np.array_equal(desk.screenshot(), treated(**PLAIN)(picture)), "the effect")
     overlay.says("computed plans/")
+
+
+def test_a_table_that_comes_through_a_pipe_is_read_once(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    reader, writer = os.pipe()
+    os.write(writer, b"LUT_1D_SIZE 2\n0 0 0\n0.5 0.5 0.5\n")
+    os.close(writer)
+    (lut := tmp_path / "dim.cube").symlink_to(f"/dev/fd/{reader}")
+    options = OverlayOptions(Config(), PLAIN | {"lut": str(lut)})
+    compiled = compile_plans(options, [Monitor("screen", Rect(0, 0, 480, 360))], 8)
+    os.close(reader)
+    assert not compiled.errors and len(compiled.plans) == 1
 
 
 def test_an_assumed_panel_is_named_until_one_is_chosen(desk):
