@@ -12,12 +12,10 @@ from panel_model.errors import OffaxisError
 _scratch_files: set[Path] = set()
 
 
-@contextmanager
-def atomic_path(path: Path) -> Iterator[Path]:
-    """Yield a scratch path with the same suffix; it replaces `path` only if the block succeeds."""
+def check_destination(path: Path) -> None:
+    """Refuse a place that cannot be written, so that a command can do so before its work."""
     final = Path(os.path.realpath(path))
-    scratch = final.parent / f".offaxis-{os.urandom(6).hex()}{path.suffix}"
-    try:
+    with suppress(OSError):  # The write reports it.
         if final.exists() and not final.is_file():
             raise OffaxisError(f"cannot write {path}: it is not an ordinary file; give a file name")
         # Renaming over a file would pass its protection by.
@@ -27,6 +25,15 @@ def atomic_path(path: Path) -> Iterator[Path]:
             )
         if not final.parent.is_dir():
             raise OffaxisError(f"cannot write {path}: there is no folder {path.parent}; create it first")
+
+
+@contextmanager
+def atomic_path(path: Path) -> Iterator[Path]:
+    """Yield a scratch path with the same suffix; it replaces `path` only if the block succeeds."""
+    check_destination(path)
+    final = Path(os.path.realpath(path))
+    scratch = final.parent / f".offaxis-{os.urandom(6).hex()}{path.suffix}"
+    try:
         _scratch_files.add(scratch)
         # Made here, so that a folder's protection is reported in the system's words and before any work.
         scratch.touch(exist_ok=False)

@@ -14,7 +14,7 @@ from compositor.media.image_decoders import UnsupportedError, decode
 from compositor.media.picture import MOST_PIXELS, Picture
 from panel_model.arrays import Ints
 from panel_model.errors import OffaxisError
-from panel_model.files import atomic_path
+from panel_model.files import atomic_path, check_destination
 
 log = logging.getLogger(__name__)
 
@@ -78,6 +78,7 @@ def check_output(path: Path, deep: bool = False) -> _Output:
         )
     if deep and not _OUTPUTS[suffix].deep:
         raise OffaxisError(f"cannot write {path}: {suffix} holds only 8 bits a channel; use .png or .tif")
+    check_destination(path)
     return _OUTPUTS[suffix]
 
 

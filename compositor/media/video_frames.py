@@ -12,6 +12,7 @@ from compositor.media.colour_space import ColourSpace, from_code_points
 from compositor.media.picture import Raster
 from panel_model.arrays import Ints
 
+_UNTAGGED = (2, 2)
 _UNSPECIFIED_MATRICES = (2, 3)
 _UNUSUAL_MATRICES = {
     8: "YCgCo", 10: "constant-luminance BT.2020", 11: "YDzDx", 12: "a matrix derived from its primaries",
@@ -22,15 +23,26 @@ _ORIENTATIONS = {False: (1, 6, 3, 8), True: (4, 5, 2, 7)}
 
 
 class FrameConverter:
-    """Gives every frame the size, depth and tags of the first."""
+    """Gives every frame the size, depth and orientation of the first."""
 
     def __init__(self, stream: Any, reformatter: Any, warn: Callable[[str], None]) -> None:
         self._stream, self._reformatter, self._warn = stream, reformatter, warn
+        self._declared = stream.codec_context.color_primaries, stream.codec_context.color_trc
         self._first: Raster | None = None
+        self._code_points: tuple[int, int] | None = None
 
     def raster(self, frame: Any) -> Raster:
         self._first = self._first or self._describe(frame)
+        code_points = self._code_points_of(frame)
+        if self._code_points not in (None, code_points):  # As where a broadcast changes programme.
+            self._first.space = from_code_points(*code_points)
+        self._code_points = code_points
         return replace(self._first, samples=self._samples(frame, self._first.samples))
+
+    def _code_points_of(self, frame: Any) -> tuple[int, int]:
+        """The frame's own, or else those that the container gave at the start."""
+        own = frame.color_primaries, frame.color_trc
+        return self._declared if own == _UNTAGGED else own
 
     def _describe(self, frame: Any) -> Raster:
         """What the first frame says of them all, with blank samples of their size and depth."""
@@ -41,8 +53,7 @@ class FrameConverter:
                 for name in ("ICC_PROFILE", "DISPLAYMATRIX")
                 if (each := frame.side_data.get(name)) is not None
             }
-        tagged = self._stream.codec_context
-        space = from_code_points(tagged.color_primaries, tagged.color_trc)
+        space = from_code_points(*self._code_points_of(frame))
         if "ICC_PROFILE" in side_data and not space.caveat:
             space = ColourSpace(side_data["ICC_PROFILE"])
         is_deep = max(component.bits for component in frame.format.components) > 8

@@ -11,7 +11,7 @@ from typing import Any
 from compositor.media.video import VideoReader, import_av
 from panel_model.arrays import Ints
 from panel_model.errors import OffaxisError
-from panel_model.files import atomic_path
+from panel_model.files import atomic_path, check_destination
 
 # Each one's encoder, 8-bit pixel format and options. Both give a frame's packet at once.
 _CODECS = {
@@ -35,6 +35,7 @@ def check_video_output(path: Path, codec: str, bits: int) -> None:
         raise OffaxisError(f"cannot write {path}: h264 holds only 8 bits a channel; use --codec ffv1")
     if (encoder := _CODECS[codec][0]) not in import_av().codecs_available:
         raise OffaxisError(f"this build of PyAV has no {encoder}; choose another --codec")
+    check_destination(path)
 
 
 class _SoundTrack:

@@ -139,3 +139,16 @@ def test_a_background_threads_unfinished_file_is_removed(folder):
         with atomic_path(Path("cache")): writing.set(); time.sleep(60)
     threading.Thread(target=write, daemon=True).start(); writing.wait()"""
     assert supervised(body) == (0, "", "")
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "render in.png no/a.mkv",
+        "simulate in.png no/a.png",
+        "evaluate --plot no/a.svg",
+        "compare --save no/a.png",
+    ],
+)
+def test_a_missing_folder_is_refused_before_a_panel_is_solved(folder, refusal, command):
+    assert "there is no folder" in refusal(*command.split(), "--panel", "unknown")

@@ -55,7 +55,12 @@ def test_every_turn_and_mirror_is_shown_as_its_matrix_says(tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "options"),
-    [("a.mkv", "-c:v ffv1"), ("a.mkv", "-c:v ffv1 -pix_fmt gbrp10le"), ("a.mp4", "-colorspace smpte170m")],
+    [
+        ("a.mkv", "-c:v ffv1"),
+        ("a.webm", "-c:v libvpx-vp9 -lossless 1 -colorspace smpte170m"),
+        ("a.mkv", "-c:v ffv1 -pix_fmt gbrp10le"),
+        ("a.mp4", "-colorspace smpte170m"),
+    ],
 )
 def test_display_p3_becomes_srgb(tmp_path, name, options):
     _, frames, warnings = read(
@@ -203,3 +208,20 @@ def test_the_default_sound_track_stays_the_default(render, tmp_path):
 def test_chapters_are_left_out_with_a_warning(render, tmp_path):
     (tmp_path / "chapters").write_text(";FFMETADATA1\n[CHAPTER]\nTIMEBASE=1/10\nSTART=0\nEND=1\n")
     assert "has chapters" in render(generated(tmp_path / "in.mkv", BRICK, "-i", tmp_path / "chapters"))
+
+
+def test_a_colour_space_that_changes_in_mid_stream_is_followed(tmp_path):
+    parts = [
+        generated(tmp_path / f"{name}.h264", BRICK, "-colorspace", "smpte170m", "-color_primaries", name)
+        for name in ("bt709", "smpte432")
+    ]
+    (tmp_path / "in.h264").write_bytes(b"".join(part.read_bytes() for part in parts))
+    frames = read(tmp_path / "in.h264")[1]
+    np.testing.assert_allclose(frames[:, 9, 9], [(200, 80, 60)] * 2 + [FROM_P3] * 2, atol=1.5)
+
+
+def test_tags_that_only_the_container_has_outlast_the_decoder(tmp_path):
+    untagged = generated(tmp_path / "untagged.mov", BRICK, "-c:v", "prores")
+    tags = "-color_primaries bt2020 -color_trc smpte2084 -colorspace bt2020nc -movflags +write_colr"
+    ffmpeg("-i", untagged, "-c", "copy", *tags.split(), tmp_path / "in.mov")
+    assert "is HDR" in read(tmp_path / "in.mov")[2][0]
