@@ -18,6 +18,7 @@ from typing import Any
 
 COMMAND = [sys.executable, "-I", "-S", __file__]
 _BEAT_SECONDS, _STALL_SECONDS, _CALL_SECONDS = 0.5, 2.4, 0.5
+_BEATS_TO_RETURN = 5
 _CREATE_NO_WINDOW = 0x08000000 if os.name == "nt" else 0
 """With a console of its own, it is out of reach of Ctrl-C."""
 _LWA_ALPHA, _PROCESS_TERMINATE = 2, 1
@@ -59,6 +60,7 @@ def watch(overlay: int) -> None:
     process = ctypes.c_void_p(kernel.OpenProcess(_PROCESS_TERMINATE, False, overlay))
     beats: queue.SimpleQueue[str] = queue.SimpleQueue()
     windows: list[Any] = []
+    beat = ""
 
     def read() -> None:
         for line in sys.stdin:
@@ -80,7 +82,13 @@ def watch(overlay: int) -> None:
                 ThreadPoolExecutor(1).submit(set_alpha, 0).result(_CALL_SECONDS)
             except OSError:  # A timeout is one too. A process's windows end with it.
                 kernel.TerminateProcess(process, 1)
-            beat = beats.get()
+            # Or one slow frame after another would flash the screen. New windows must be watched at once.
+            stalled, timely = beat, 0
+            while beat == stalled and timely < _BEATS_TO_RETURN:
+                try:
+                    beat, timely = beats.get(timeout=_STALL_SECONDS), timely + 1
+                except queue.Empty:
+                    timely = 0
             with suppress(OSError):
                 set_alpha(255)
         if not beat:

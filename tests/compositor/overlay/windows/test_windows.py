@@ -1,12 +1,15 @@
 """The Windows back end against fakes. This proves our own logic, and nothing about Windows itself."""
 
 import json
+import queue
 import signal
 from functools import partial
+from unittest import mock
 
 import numpy as np
 import pytest
 
+from compositor.overlay.windows import watchdog
 from compositor.store.shortcuts import shortcuts
 from panel_model.files import write_atomically
 from tests.compositor.overlay.desk import Overlay, gradient, patched
@@ -99,6 +102,17 @@ def test_a_stalled_process_is_made_transparent_or_else_ended(desk):
         assert overlay.process.wait(60) == -signal.SIGKILL
     finally:
         overlay.process.kill()
+
+
+def test_a_window_stays_transparent_until_frames_come_in_time_again(monkeypatch):
+    late = queue.Empty()
+    beats = mock.Mock(**{"get.side_effect": ["7", *[late, "7", "7"] * 3, *["7"] * 3, ""]})
+    monkeypatch.setattr(watchdog, "queue", mock.Mock(SimpleQueue=lambda: beats, Empty=queue.Empty))
+    monkeypatch.setattr(watchdog, "threading", mock.Mock())
+    system = mock.Mock(**{"OpenProcess.return_value": 1})
+    monkeypatch.setattr(watchdog.ctypes, "WinDLL", lambda _: system, raising=False)
+    watchdog.watch(1)
+    assert [call.args[2] for call in system.SetLayeredWindowAttributes.call_args_list] == [0, 255]
 
 
 @pytest.mark.parametrize(
