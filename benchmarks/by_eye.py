@@ -86,8 +86,11 @@ def shared(true, count):
         if settings.seats:
             both = plans(true, profile, settings)
             eyes = [eye_position(seat[:2], seat[2]) for seat in settings.seats[::2]]
-            rows.append([[screen_colour_error(true, plan, eye, SCREEN) for plan in both] for eye in eyes])
-    columns = zip(("head-on", "45°"), zip(*rows, strict=True), strict=False)
+            pairs = both, plans(true, profile, replace(settings, eye_strength=1.0))
+            rows.append(
+                [[screen_colour_error(true, p, eye, SCREEN) for p in pair] for pair in pairs for eye in eyes]
+            )
+    columns = zip(("head-on", "45°", "head-on at 100%", "45° at 100%"), zip(*rows, strict=True), strict=False)
     return "; ".join([f"{len(rows)} treated", *(f"{name} {span(each)}" for name, each in columns)])
 
 

@@ -49,7 +49,7 @@ def save_for_overlay(settings: Settings, shown: Plan | None, config: Path | None
 
 def refuse_replacing(config: Path | None) -> None:
     """Saving replaces every top-level setting, which is safe only if the window started from them."""
-    if read_config(config).named:
+    if (config is None or config.exists()) and read_config(config).named:
         raise OffaxisError(
             "nothing was saved, as it would replace the settings that --no-config left out; start without it"
         )

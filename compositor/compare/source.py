@@ -14,7 +14,8 @@ from PIL import Image
 
 from compositor.media import scene
 from compositor.media.image import read_image
-from compositor.media.video import VideoReader, is_video
+from compositor.media.signatures import is_video
+from compositor.media.video import VideoReader
 from panel_model.arrays import Ints
 from panel_model.errors import OffaxisError
 from panel_model.settings import Settings

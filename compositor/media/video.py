@@ -9,7 +9,6 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from compositor.media.signatures import is_video as is_video
 from compositor.media.video_frames import FrameConverter
 from panel_model.arrays import Ints
 from panel_model.errors import OffaxisError

@@ -28,7 +28,7 @@ _KINDS = {
 }
 _SEATS = {"A sofa: up to 30°": 30.0, "A table or a wide sofa: up to 45°": 45.0, "A room: up to 60°": 60.0}
 _SHARING = (
-    "Sharing has a price. The outer seats get truer colours, but the middle seat gets a fine texture, and "
+    "Sharing has a price. The outer seats get truer colours, but the middle seat may see a fine texture, and "
     "colours less true than it has now.\n\nHow far from straight ahead do the outer people sit?"
 )
 
