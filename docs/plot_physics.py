@@ -11,7 +11,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.figure import Figure
 
-from compositor.cli.backlight_control import settle
+from compositor.devices.backlight_control import settle
 from compositor.devices.backlight_simulated import SimulatedBacklight
 from compositor.store.presets import NAMES, load_display, load_physical
 from panel_model.calibration.backlight_loop import Loop

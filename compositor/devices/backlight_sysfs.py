@@ -65,7 +65,8 @@ class SysfsDimmer:
         except PermissionError:
             raise OffaxisError(
                 f"no permission to write {self._file}; "
-                "join the video group and let a udev rule open the file to it, as docs/backlight.md shows"
+                "join the video group and let a udev rule open the file to it, "
+                "as docs/guides/backlight.md shows"
             ) from None
         except OSError as error:
             raise OffaxisError(

@@ -129,7 +129,7 @@ def test_whatever_is_saved_reads_back(tmp_path, wanted):
 
 
 def test_the_manual_names_every_setting_and_its_example_loads(file):
-    manual = (ROOT / "docs/settings.md").read_text("utf-8")
+    manual = (ROOT / "docs/reference/settings.md").read_text("utf-8")
     assert [each.name for each in fields(Settings) if f"`{each.name.replace('_', '-')}`" not in manual] == []
     assert read_config(file(manual.split("```toml\n")[1].split("```")[0])).monitors
 

@@ -18,7 +18,7 @@ from panel_model.physics.model import Model
 from tests.panel_model.physics.displays import changed
 from tests.support import ROOT
 
-MANUAL = ROOT / "docs" / "panel-model.md"
+MANUAL = ROOT / "docs" / "reference" / "panel-model.md"
 KINDS = description._TABLES | {name: kind for name, (kind, _, _) in description._LISTS.items()}
 BASED = 'version = 1\nbased_on = "va"\n'
 
