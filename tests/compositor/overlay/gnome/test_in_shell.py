@@ -82,19 +82,22 @@ def test_every_still_mode_is_exact_in_the_shells_own_pipeline(desktop):
 
 def check_partial_repaints(shell, bus, monitor, expect_partial):
     """Moves two small actors under a plan that reads neighbours, and under one that does not."""
+    rest, moved = [(30, 45), (198, 70)], [(33, 41), (201, 77)]
     for reads_neighbours, plan in enumerate((plan_of(), plan_of(guard="edge", pattern="quad", average=True))):
-        shell.probe("moveSpots", [(33, 41), (201, 77)])
+        shell.probe("moveSpots", moved)
         after = shell.next_frame(monitor)
-        shell.probe("moveSpots", [(30, 45), (198, 70)])
+        shell.probe("moveSpots", rest)
         before = shell.next_frame(monitor)
         show_directly(bus, monitor, plan)
         shell.wait_to_see(reference.render(plan, before), monitor)
         shell.probe("timeFrames", 4)  # Until every back buffer has had a whole frame.
         shell.probe("takeRepaints")
-        shell.probe("moveSpots", [(33, 41), (201, 77)])
-        shell.wait_to_see(reference.render(plan, after), monitor)
+        # A back buffer that has missed one of those frames is repainted whole, so one move proves nothing.
+        for places, picture in [(moved, after), (rest, before)] * 3:
+            shell.probe("moveSpots", places)
+            shell.wait_to_see(reference.render(plan, picture), monitor)
         rows = [end - first for name, first, end in shell.probe("takeRepaints") if name == monitor]
-        assert (rows[-1] < len(after) / 2) == (expect_partial and not reads_neighbours), rows
+        assert (min(rows) < len(after) / 2) == (expect_partial and not reads_neighbours), rows
         bus.call(OVERLAY, "Hide", "s", monitor)
 
 
