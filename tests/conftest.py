@@ -1,5 +1,6 @@
 import os
 import shlex
+import signal
 import sys
 import tempfile
 from pathlib import Path
@@ -11,6 +12,9 @@ from tests.support import ROOT, start_xvfb, stop
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+# A suite started in the background ignores SIGINT, and the programs that it starts would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session", autouse=True)
