@@ -49,8 +49,8 @@ def evaluate(
         greys = [evenness(panel, before, after, level) for level in (32, 64, 128, 192, 224)]
         results = {"panel": panel.name, "eye": settings.eye, "evenness": greys}
         return results, {UNTREATED: before, "viewer mode": after}
-    settings = settings.with_hints(angle=settings.widest_seat or panel.side)
-    rows, side = lineup(settings), settings.angle or panel.side
+    side = settings.angle or settings.widest_seat or panel.side
+    rows = lineup(settings.with_hints(angle=side))
     scored = _face_and_text() if picture is None else picture
     methods: list[dict[str, Any]] = []
     plans: dict[str, Plan] = {}

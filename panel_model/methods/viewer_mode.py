@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from panel_model.arrays import Floats
+from panel_model.methods import mixing
 from panel_model.methods.mixer import Mixer
 from panel_model.methods.smoothing import blurred
 from panel_model.panel.channel import Channel
@@ -70,8 +71,7 @@ def inverse_curves(mixer: Mixer, seen: Floats, wanted: Floats, floor: Floats | N
     shift = mixer.channel.level(_inverted(seen, floor, mixer.tones, wanted)) - levels
     # The ends stay exact; in between, noise in a measured curve must not become steps.
     shift += np.minimum(np.minimum(levels, 1 - levels) * 32, 1) * (blurred(shift, 2) - shift)
-    lower, upper, weight = bracket(levels, KNOTS)
-    curves = np.clip(KNOTS + shift[:, lower] * (1 - weight) + shift[:, upper] * weight, 0, 1)
+    curves = np.clip(KNOTS + mixing.resampled(shift, levels, KNOTS), 0, 1)
     gentle = no_steeper(np.maximum.accumulate(curves, axis=-1), KNOTS, _STEEPEST_TURN)
     # Where white gives no light, every level would become the same one, and the screen would be blank.
     return np.where(seen[:, -1:] < 0.5, KNOTS, gentle)
@@ -94,9 +94,8 @@ def _seen(mixer: Mixer, mix: Floats, h: Floats, v: Floats) -> Floats:
 
 def _at_codes(light: Floats, codes: int) -> Floats:
     """(..., levels) light at each drive code, as `Panel.curve` has it."""
-    lower, upper, weight = bracket(np.linspace(0, 1, light.shape[-1]), np.linspace(0, 1, codes))
     even = np.maximum(light, 0) ** (1 / 2.2)
-    return (even[..., lower] * (1 - weight) + even[..., upper] * weight) ** 2.2
+    return mixing.resampled(even, np.linspace(0, 1, light.shape[-1]), np.linspace(0, 1, codes)) ** 2.2
 
 
 def _foot_above_least(seen: Floats) -> Floats:

@@ -14,7 +14,7 @@ from panel_model.pipeline.plan import Plan
 from panel_model.scoring import metrics
 from panel_model.vision.colour import ciede2000
 from panel_model.vision.geometry import Angle
-from panel_model.vision.visibility import ASSUMED_DENSITY, pixels_per_degree
+from panel_model.vision.visibility import pixel_density
 
 _BLOCK = 8
 
@@ -75,7 +75,5 @@ def picture_score(panel: Panel, plan: Plan, picture: Ints, angle: Angle) -> Pict
         upright = np.rot90(light, settings.rotation // 90)
         return np.moveaxis(upright if settings.subpixels == "rgb" else upright[:, ::-1], -1, 0)
 
-    assert settings.distance is not None
-    density = pixels_per_degree(settings.ppi, settings.distance) if settings.ppi else ASSUMED_DENSITY
-    viewer = VisibleDifference(on_rgb_stripes(meant), density, white_relative_xyz(panel))
+    viewer = VisibleDifference(on_rgb_stripes(meant), pixel_density(settings), white_relative_xyz(panel))
     return PictureScore(10 - viewer.loss(on_rgb_stripes(seen))[0], block_error(panel, seen, meant))

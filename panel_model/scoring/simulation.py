@@ -19,6 +19,7 @@ from panel_model.panel.model import Panel, bracket, ideal_panel
 from panel_model.pipeline import reference
 from panel_model.pipeline.plan import Plan
 from panel_model.rect import Rect
+from panel_model.scoring.pictures import in_whole
 from panel_model.vision.blur import eye_kernel, filtered
 from panel_model.vision.colour import linear_to_srgb
 from panel_model.vision.viewpoint import Camera, Size, Viewpoint
@@ -77,7 +78,7 @@ class Simulation:
     def whole_blocks(self, piece: Ints, screen: Size) -> tuple[Ints, Size]:
         """A piece grown to whole blocks by repeating its edge, and the screen size to halftone it for."""
         across, down = self.block
-        grown = np.pad(piece, ((0, -piece.shape[0] % down), (0, -piece.shape[1] % across), (0, 0)), "edge")
+        grown = in_whole(piece, across, down)
         if self.plan.mask is not None or self.plan.zones != (1, 1):  # Neither reaches past the screen's edge.
             screen = (screen[0] + -screen[0] % across, screen[1] + -screen[1] % down)
         return grown, screen

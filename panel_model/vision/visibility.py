@@ -7,6 +7,7 @@ It covers luminance only; the eye loses colour patterns at lower frequencies tha
 import numpy as np
 
 from panel_model.arrays import Floats, Ints
+from panel_model.settings import USUAL_DISTANCE, Settings
 
 ASSUMED_DENSITY = 80.0
 """Pixels a degree where the screen is unknown: a 27-inch 4K one from 70 cm."""
@@ -32,6 +33,13 @@ def sensitivity(frequency: Floats, luminance: float) -> Floats:
 
 def pixels_per_degree(ppi: float, distance: float) -> float:
     return float(ppi / 25.4 * distance * np.tan(np.radians(1)))
+
+
+def pixel_density(settings: Settings, distance: float | None = None) -> float:
+    """Pixels a degree from the settings' own distance, or from another."""
+    own = settings.distance or USUAL_DISTANCE
+    distance = distance or own
+    return pixels_per_degree(settings.ppi, distance) if settings.ppi else ASSUMED_DENSITY * (distance / own)
 
 
 def visibility(light: Floats, per_degree: float) -> float:

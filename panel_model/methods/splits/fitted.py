@@ -13,7 +13,7 @@ from panel_model.methods.fitting.tile import tile
 from panel_model.methods.mixer import Mixer
 from panel_model.settings import Settings
 from panel_model.vision.geometry import HEAD_ON, Angle
-from panel_model.vision.visibility import ASSUMED_DENSITY, pixels_per_degree
+from panel_model.vision.visibility import ASSUMED_DENSITY, pixel_density
 
 INVISIBLE = 0.05
 """JOD. Shown this picture and the untreated one, 51 people in 100 would pick the right one as better."""
@@ -46,12 +46,7 @@ def design(job: Job) -> Design:
 
 def _density(settings: Settings, distance: float) -> float:
     """Pixels a degree, in steps of 4%, so that like screens share a fit."""
-    assert settings.distance is not None
-    exact = (
-        pixels_per_degree(settings.ppi, distance)
-        if settings.ppi
-        else ASSUMED_DENSITY * distance / settings.distance
-    )
+    exact = pixel_density(settings, distance)
     return float(ASSUMED_DENSITY * 2 ** np.clip(np.rint(16 * np.log2(exact / ASSUMED_DENSITY)) / 16, -2, 2))
 
 
